@@ -1,0 +1,3 @@
+from symctl.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""Exact algorithms, with no prose and no knowledge of steps."""

@@ -1,0 +1,182 @@
+"""What is known of the parameters: the signs that follow from it, and points that satisfy it."""
+
+import random
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+import sympy as sp
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
+
+from symctl.algebra.numeric import Point, sign
+from symctl.algebra.real_sets import SIGNS, Line, RealSet, differences, is_rational_in, solve
+from symctl.errors import UndecidedError
+
+ANY_SIGN = frozenset({-1, 0, 1})
+
+
+class Assumptions:
+    """A condition on the parameters. Its deductions are sound but not complete."""
+
+    def __init__(self, condition: Boolean = sp.true) -> None:
+        self.condition = condition
+        self._parts = list(sp.ordered(sp.And.make_args(condition)))
+
+    def also(self, *conditions: Boolean) -> "Assumptions":
+        return Assumptions(sp.And(self.condition, *conditions))
+
+    def about(self, x: sp.Symbol) -> Boolean:
+        """The part that is rational in x and speaks of nothing else."""
+        return sp.And(*(p for p in self._parts if p.has(x) and is_rational_in(x, differences(p))))
+
+    @cached_property
+    def _ranges(self) -> dict[sp.Symbol, RealSet]:
+        solved = {x: solve(self.about(x)) for x in self.condition.free_symbols}
+        return {x: found for x, found in solved.items() if found is not None}
+
+    @property
+    def is_contradictory(self) -> bool:
+        return self.condition == sp.false or not all(self._ranges.values())
+
+    def signs(self, value: sp.Expr) -> frozenset[int]:
+        """The signs that a value may have where it is defined."""
+        if value.is_number:
+            return frozenset({sign(value)})
+        result = frozenset({1})
+        for factor in sp.Mul.make_args(sp.factor(value)):
+            base, power = factor.as_base_exp()
+            if power.is_Integer:
+                own = {x ** abs(int(power)) for x in self._factor_signs(base) if x or power > 0}
+            elif power.is_Rational:
+                own = {abs(x) for x in self.signs(base) if x or power > 0}
+            else:
+                own = set(self._factor_signs(factor))
+            result = frozenset(x * y for x in result for y in own)
+        return result
+
+    def _factor_signs(self, factor: sp.Expr) -> frozenset[int]:
+        if factor.is_number:
+            return frozenset({sign(factor)})
+        x = min(factor.free_symbols, key=str)
+        if is_rational_in(x, [factor]):
+            line = Line(x, [factor, *differences(self.about(x))])
+            allowed = line.where(self.about(x))
+            return frozenset(k for k in ANY_SIGN if allowed & line.where_sign(factor, {k}))
+        found = set(ANY_SIGN)
+        for part in self._parts:
+            if isinstance(part, Relational) and (ratio := sp.cancel(factor / (part.lhs - part.rhs))).is_number:
+                found &= {k * sign(ratio) for k in SIGNS[part.rel_op]}
+        shifted = sp.expand(factor.xreplace({y: self._shifted(y) for y in factor.free_symbols}))
+        excluded = {1: shifted.is_nonpositive, -1: shifted.is_nonnegative, 0: shifted.is_nonzero}
+        return frozenset(k for k in found if not excluded[k])
+
+    def _shifted(self, x: sp.Symbol) -> sp.Expr:
+        """x as its bound plus or minus a positive symbol, from which SymPy deduces signs."""
+        if self._ranges.get(x):
+            intervals = list(self._ranges[x].intervals())
+            first, last = intervals[0], intervals[-1]
+            ends = [(first.low, first.low_closed, 1), (last.high, last.high_closed, -1)]
+            for end, closed, side in ends[::-1] if last.high and last.high.high <= 0 else ends:
+                if end and end.low == end.high:
+                    return end.expr() + side * (sp.Dummy(nonnegative=True) if closed else sp.Dummy(positive=True))
+        return sp.Dummy(real=True)
+
+    def require(self, value: sp.Expr, relation: str) -> Boolean:
+        """The condition `value relation 0` (>, >= or !=), less what the assumptions already say."""
+        wanted = SIGNS[relation]
+        possible = self.signs(value)
+        if possible <= wanted or not possible & wanted:
+            return sp.true if possible <= wanted else sp.false
+        nonzero, changing, side = [], [], 1
+        for factor in sp.Mul.make_args(sp.factor(value)):
+            base, power = factor.as_base_exp() if factor.is_Pow and factor.exp.is_Rational else (factor, sp.S.One)
+            signs = self.signs(factor)
+            if relation == "!=" or len(signs - {0}) == 1:
+                side *= 1 if 1 in signs else -1
+                if 0 in signs and relation == ">=":
+                    changing.append(factor * (1 if 1 in signs else -1))
+                elif 0 in signs:
+                    nonzero.append(_solved(sp.Ne(base, 0)))
+            else:
+                changing.append(factor if power < 0 and relation == ">=" else base)
+        if not changing:
+            return sp.And(*nonzero)
+        return sp.And(*nonzero, _solved(sp.Rel(side * sp.Mul(*changing), 0, relation)))
+
+    def nonzero(self, values: Iterable[sp.Expr]) -> Boolean:
+        return sp.And(*(self.require(value, "!=") for value in set(values)))
+
+    def points(self, symbols: Iterable[sp.Symbol], count: int) -> list[Point]:
+        """Up to `count` rational points that satisfy the assumptions, the same on every run; at least one."""
+        symbols = sorted({*symbols, *self.condition.free_symbols}, key=str)
+        if not symbols:
+            return [{}]
+        rng, found = random.Random(0), list[Point]()
+        for _ in range(400 * count):
+            point = {x: rng.choice(list(self._candidates(x, rng))) for x in symbols}
+            if point not in found and holds(self.condition, point):
+                found.append(point)
+            if len(found) == count:
+                break
+        if not found:
+            raise UndecidedError("cannot find values of the parameters that meet the assumptions and the conditions")
+        return found
+
+    def _candidates(self, x: sp.Symbol, rng: random.Random) -> Iterator[sp.Rational]:
+        size = sp.Rational(rng.randint(8, 69), 7) * rng.choice([1, 1, 1, 1, 10, 1000]) ** rng.choice(
+            [sp.S.One, -sp.S.One]
+        )
+        if not self._ranges.get(x):
+            yield from (size, size, -size)
+            return
+        for interval in self._ranges[x].intervals():
+            low = sp.Rational(interval.low.high) if interval.low else None
+            high = sp.Rational(interval.high.low) if interval.high else None
+            if low is not None and high is not None:
+                yield low + (high - low) * sp.Rational(rng.randint(1, 22), 23)
+            elif low is not None:
+                yield low + size
+            else:
+                yield size if high is None else high - size
+
+
+def holds(condition: Boolean, point: Point) -> bool:
+    """Whether a condition holds at a point. A comparison that is undefined or not real there does not."""
+    if isinstance(condition, sp.And | sp.Or):
+        return (all if isinstance(condition, sp.And) else any)(holds(part, point) for part in condition.args)
+    if isinstance(condition, Relational):
+        value = (condition.lhs - condition.rhs).xreplace(point)
+        return bool(value.is_real) and sign(value) in SIGNS[condition.rel_op]
+    return bool(condition)
+
+
+def defined_when(values: Iterable[sp.Expr], assumptions: Assumptions) -> Boolean:
+    """Where no denominator of the values vanishes and each square root is real."""
+    powers = {p for value in values for p in value.atoms(sp.Pow) if p.exp.is_Rational and not p.base.is_number}
+    poles = {p.base for p in powers if p.exp < 0}
+    radicands = {p.base for p in powers if not p.exp.is_Integer}
+    real = sp.And(*(assumptions.require(x, ">" if x in poles else ">=") for x in radicands))
+    return real & assumptions.also(real).nonzero(poles - radicands) if real != sp.false else real
+
+
+def _solved(relation: Boolean) -> Boolean:
+    """A relation solved for its parameter if that is short, else with its negative terms moved across."""
+    found = solve(relation)
+    if found is not None and not (solved := found.condition()).has(sp.CRootOf, sp.Float):
+        return solved
+    if not isinstance(relation, Relational):
+        return relation
+    terms = sp.Add.make_args(relation.lhs)
+    left = sp.Add(*(term for term in terms if not term.could_extract_minus_sign()))
+    right = left - relation.lhs
+    return relation.func(left, right) if left else relation.func(left, right).reversed
+
+
+def merge(*conditions: Boolean) -> Boolean:
+    """The conjunction, with the parts that speak of the same single parameter solved together."""
+    parts = list(sp.And.make_args(sp.And(*conditions)))
+    for x in sp.And(*parts).free_symbols:
+        own = [part for part in parts if part.free_symbols == {x}]
+        if len(own) > 1:
+            parts = [*(part for part in parts if part not in own), _solved(sp.And(*own))]
+    return sp.And(*parts)

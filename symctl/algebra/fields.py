@@ -1,0 +1,245 @@
+"""The exact field in which a problem is computed, so that every test for zero is decided."""
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import reduce
+from operator import mul
+from typing import Any, TypeAlias
+
+import sympy as sp
+from sympy.polys.matrices import DomainMatrix
+from sympy.polys.rings import PolyElement, PolyRing
+
+from symctl.algebra.numeric import sign
+from symctl.algebra.symbols import s
+from symctl.errors import UndecidedError
+
+Element: TypeAlias = Any
+Polynomial: TypeAlias = PolyElement
+
+MOST_SURDS = 4
+
+
+class Field:
+    """The rationals, extended by the surds, constants and parameters of some values; and polynomials over them.
+
+    Surds make an algebraic field. Everything else (π, K, sin a) is an independent generator.
+    """
+
+    def __init__(self, values: Iterable[sp.Expr], variable: sp.Symbol = s) -> None:
+        self.variable = variable
+        leaves = sorted({leaf for value in values for leaf in _leaves(value)} - {variable}, key=sp.default_sort_key)
+        surds = [leaf for leaf in leaves if leaf.is_number and leaf.is_algebraic]
+        if len(surds) > 2**MOST_SURDS or len(_independent(surds)) > MOST_SURDS:
+            raise UndecidedError(f"the data hold more than {MOST_SURDS} unrelated surds; give some of them as decimals")
+        self.ground = sp.QQ.algebraic_field(*_independent(surds)) if surds else sp.QQ
+        powers = _as_powers([leaf for leaf in leaves if leaf not in surds])
+        self.generators = list(dict.fromkeys(generator for generator, _ in powers.values()))
+        self.domain = self.ground
+        if self.generators:
+            self.domain = (self.ground if surds else sp.ZZ).frac_field(*self.generators)
+        self.ring = PolyRing([variable], self.domain)
+        self._known = {leaf: self._lift(self.ground.from_sympy(leaf)) for leaf in surds}
+        for leaf, (generator, power) in powers.items():
+            self._known[leaf] = self.domain.gens[self.generators.index(generator)] ** power
+
+    @property
+    def is_rational(self) -> bool:
+        return self.domain.is_QQ
+
+    @property
+    def has_parameters(self) -> bool:
+        return not all(generator.is_number for generator in self.generators)
+
+    def _lift(self, number: Element) -> Element:
+        return self.domain.field.ground_new(number) if self.generators else number
+
+    def element(self, value: sp.Expr | int) -> Element:
+        """A value that is free of the variable."""
+        value = sp.S(value)
+        if value.is_Rational:
+            return self.domain.convert(value.p) / self.domain.convert(value.q)
+        if value in self._known:
+            return self._known[value]
+        if value.is_Add:
+            return sum(map(self.element, value.args), self.domain.zero)
+        if value.is_Mul:
+            return reduce(mul, map(self.element, value.args))
+        if value.is_Pow and value.exp.is_Integer:
+            power = self.element(value.base) ** abs(int(value.exp))
+            return power if value.exp > 0 else self.domain.one / power
+        return self.domain.from_sympy(value)
+
+    def fraction(self, value: sp.Expr) -> tuple[Polynomial, Polynomial]:
+        """Numerator and denominator of a rational function of the variable. Common factors may remain."""
+        if value == self.variable:
+            return self.ring.gens[0], self.ring.one
+        if not value.has(self.variable):
+            return self.ring.ground_new(self.element(value)), self.ring.one
+        if value.is_Pow:
+            top, bottom = self.fraction(value.base)
+            power = int(value.exp)
+            return (top**power, bottom**power) if power > 0 else (bottom**-power, top**-power)
+        top, bottom = self.fraction(value.args[0])
+        for upper, lower in map(self.fraction, value.args[1:]):
+            if value.is_Mul:
+                top, bottom = top * upper, bottom * lower
+            elif lower == bottom:
+                top += upper
+            else:
+                common = lcm(bottom, lower)
+                top, bottom = top * common.quo(bottom) + upper * common.quo(lower), common
+        return top, bottom
+
+    def polynomial(self, value: sp.Expr) -> Polynomial:
+        top, bottom = self.fraction(value)
+        return top.exquo(bottom)
+
+    def matrix(self, value: sp.MatrixBase) -> DomainMatrix:
+        return DomainMatrix([[self.element(x) for x in row] for row in value.tolist()], value.shape, self.domain)
+
+    def expr(self, element: Element) -> sp.Expr:
+        if not self.generators:
+            return self.domain.to_sympy(element)
+        top, bottom = element.numer, element.denom
+        if self.ground.is_Algebraic:
+            top, bottom = top.quo_ground(bottom.LC), bottom.monic()
+            return sp.expand(top.as_expr()) / sp.expand(bottom.as_expr())
+        return top.as_expr() / bottom.as_expr()
+
+    def polynomial_expr(self, polynomial: Polynomial) -> sp.Expr:
+        return sp.Add(*(self.expr(c) * self.variable**k for (k,), c in polynomial.items()))
+
+    def matrix_expr(self, matrix: DomainMatrix) -> sp.ImmutableMatrix:
+        return sp.ImmutableMatrix([[self.expr(x) for x in row] for row in matrix.to_list()])
+
+    def sign(self, element: Element) -> int:
+        """The sign of an element that holds no parameter."""
+        if self.is_rational or not element:
+            return (element > 0) - (element < 0) if element else 0
+        return sign(self.expr(element))
+
+
+def coefficients(polynomial: Polynomial, length: int | None = None) -> list[Element]:
+    """The coefficients from the constant upwards."""
+    zero = polynomial.ring.domain.zero
+    return [polynomial.get((k,), zero) for k in range(degree(polynomial) + 1 if length is None else length)]
+
+
+def degree(polynomial: Polynomial) -> int:
+    """The degree, and -1 for zero."""
+    return polynomial.degree() if polynomial else -1
+
+
+def derivative(polynomial: Polynomial) -> Polynomial:
+    return polynomial.diff(polynomial.ring.gens[0])
+
+
+def gcd(a: Polynomial, b: Polynomial) -> Polynomial:
+    """The monic greatest common divisor."""
+    domain = a.ring.domain
+    if not a or not b:
+        return (a + b).monic()
+    if not degree(a) or not degree(b):
+        return a.ring.one
+    if domain.is_FractionField:
+        # Euclid's algorithm swells over a field of fractions; the multivariate ring does not.
+        return _eject(_inject(a).gcd(_inject(b)), a.ring).monic()
+    return a.gcd(b).monic()
+
+
+def lcm(a: Polynomial, b: Polynomial) -> Polynomial:
+    return a * b.quo(gcd(a, b))
+
+
+def irreducible_factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
+    """The monic irreducible factors, with their multiplicities."""
+    ring = polynomial.ring
+    if degree(polynomial) < 2:
+        return [(polynomial.monic(), 1)] if degree(polynomial) == 1 else []
+    if ring.domain.is_FractionField:
+        found = [(_eject(factor, ring), power) for factor, power in _inject(polynomial).factor_list()[1]]
+    else:
+        found = polynomial.factor_list()[1]
+    return [(factor.monic(), power) for factor, power in found if degree(factor) > 0]
+
+
+def common_denominator(elements: Iterable[Element]) -> Polynomial:
+    """The least common denominator of elements of a field of fractions."""
+    return reduce(lambda a, b: a if a == b else a * b.exquo(a.gcd(b)), (x.denom for x in elements))
+
+
+def _inject(polynomial: Polynomial) -> PolyElement:
+    """A multiple with no denominators, as a polynomial in the variable and the generators together."""
+    inner = polynomial.ring.domain.field.ring
+    common = common_denominator(polynomial.values())
+    ring = PolyRing([*polynomial.ring.symbols, *inner.symbols], inner.domain)
+    rows = {power: c.numer * common.exquo(c.denom) for power, c in polynomial.items()}
+    return ring.from_dict({power + rest: c for power, row in rows.items() for rest, c in row.items()})
+
+
+def _eject(polynomial: PolyElement, ring: PolyRing) -> Polynomial:
+    field = ring.domain.field
+    rows: dict[tuple[int], dict[tuple[int, ...], Element]] = {}
+    for (power, *rest), c in polynomial.items():
+        rows.setdefault((power,), {})[tuple(rest)] = c
+    return ring.from_dict({power: field.new(field.ring.from_dict(row)) for power, row in rows.items()})
+
+
+def _leaves(value: sp.Expr) -> Iterator[sp.Expr]:
+    if value.is_Add or value.is_Mul:
+        for part in value.args:
+            yield from _leaves(part)
+    elif value.is_Pow and value.exp.is_Integer:
+        yield from _leaves(value.base)
+    elif not value.is_Rational:
+        yield value
+
+
+def _independent(surds: list[sp.Expr]) -> list[sp.Expr]:
+    """The surds without the square roots that are products of others, as √6 is of √2 and √3."""
+    kept, products = [], {1}
+    for surd in sorted(surds, key=lambda x: int(x.base) if _is_square_root(x) else 0):
+        if _is_square_root(surd):
+            radicand = int(surd.base)
+            if radicand in products:
+                continue
+            products |= {x * radicand // math.gcd(x, radicand) ** 2 for x in products}
+        kept.append(surd)
+    return kept
+
+
+def _is_square_root(value: sp.Expr) -> bool:
+    return value.is_Pow and value.base.is_Integer and value.exp == sp.S.Half
+
+
+def _as_powers(leaves: list[sp.Expr]) -> dict[sp.Expr, tuple[sp.Expr, int]]:
+    """Each leaf as a whole power of a generator, so that k and √k, or exp(a) and exp(-2a), share one."""
+    split = {}
+    for leaf in leaves:
+        base, exponent = leaf.as_base_exp()
+        power, rest = exponent.as_coeff_Mul(rational=True)
+        split[leaf] = ((base, rest), power)
+    index: dict[tuple[sp.Expr, sp.Expr], int] = {}
+    for key, power in split.values():
+        index[key] = math.lcm(index.get(key, 1), power.q)
+    return {leaf: (key[0] ** (key[1] / index[key]), int(power * index[key])) for leaf, (key, power) in split.items()}
+
+
+def tidy(value: sp.Expr) -> sp.Expr:
+    """A value in lowest terms; a polynomial in s gets one term for each power."""
+    if value.is_Atom:
+        return value
+    field = Field([value])
+    return field.polynomial_expr(field.polynomial(value))
+
+
+def tidy_matrix(matrix: sp.MatrixBase) -> sp.ImmutableMatrix:
+    field = Field(matrix)
+    return sp.ImmutableMatrix(matrix).applyfunc(lambda x: field.polynomial_expr(field.polynomial(x)))
+
+
+def coefficients_of(polynomial: sp.Expr, length: int | None = None) -> list[sp.Expr]:
+    """The coefficients of a polynomial in s, from the constant upwards."""
+    field = Field([polynomial])
+    return [field.expr(c) for c in coefficients(field.polynomial(polynomial), length)]

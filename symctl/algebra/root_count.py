@@ -1,0 +1,59 @@
+"""Where the roots of a polynomial lie, by the argument principle and Sturm's theorem. No Routh table is used."""
+
+from typing import NamedTuple
+
+import sympy as sp
+
+from symctl.algebra.fields import Field, Polynomial, coefficients, degree
+from symctl.algebra.real_roots import cauchy_index, count_real_roots, sturm_chain
+from symctl.algebra.symbols import s
+
+
+class RootCount(NamedTuple):
+    """Numbers of roots, with multiplicity."""
+
+    right: int
+    axis: int
+
+    @property
+    def stable(self) -> bool:
+        return not self.right and not self.axis
+
+
+def count_roots(field: Field, polynomial: Polynomial) -> RootCount:
+    """Count from the turning of p(jω), which is the Cauchy index of its two parts."""
+    n = degree(polynomial)
+    signed = [((k,), c if (n - k) % 4 < 2 else -c) for k, c in enumerate(coefficients(polynomial)) if c]
+    leading, other = (field.ring.from_dict(dict(x for x in signed if (n - x[0][0]) % 2 == side)) for side in (0, 1))
+    chain = sturm_chain(leading, other)
+    # The last member holds the roots that are mirrored in the origin: on the axis, or half on each side.
+    axis = count_real_roots(field, chain[-1])
+    return RootCount((n - axis - cauchy_index(field, chain)) // 2, axis)
+
+
+def count_roots_of(polynomial: sp.Expr) -> RootCount:
+    field = Field([polynomial])
+    return count_roots(field, field.polynomial(polynomial))
+
+
+def crossing_function(ascending: list[sp.Expr], parameter: sp.Symbol) -> sp.Expr:
+    """The resultant of the even and odd parts, which vanishes where two roots are opposite, as ±jω are."""
+    field = Field(ascending, parameter)
+    fractions = [field.fraction(c) for c in ascending]
+    common = field.ring.one
+    for _, bottom in fractions:
+        common = common if not common.rem(bottom) else common * bottom
+    ring = sp.ring([s, parameter], field.domain)[0]
+    even, odd = (
+        ring.from_dict(
+            {
+                (k, power): c
+                for k, (top, bottom) in enumerate(part)
+                for (power,), c in (top * common.quo(bottom)).items()
+            }
+        )
+        for part in (fractions[::2], fractions[1::2])
+    )
+    if not even or not odd:
+        return sp.S.Zero
+    return field.polynomial_expr(even.resultant(odd).set_ring(field.ring))

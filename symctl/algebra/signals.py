@@ -1,0 +1,193 @@
+"""Functions of time from partial fractions, in real form."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+from symctl.algebra.fields import Element, Polynomial, coefficients, derivative, tidy
+from symctl.algebra.numeric import Evaluator, to_sympy
+from symctl.algebra.partial_fractions import Expansion, inverse_modulo
+from symctl.algebra.roots import Factor
+from symctl.algebra.symbols import fresh, s, t
+
+
+@dataclass(frozen=True)
+class Mode:
+    """The sum, over the roots p of a factor, of Σₖ residues[k][i](p)·t^k·exp(p·t) for function i."""
+
+    factor: Factor
+    residues: list[list[Polynomial]]
+
+    def signal(self, index: int) -> sp.Expr:
+        residues = [row[index] for row in self.residues]
+        factor, expr = self.factor, self.factor.field.expr
+        if factor.degree == 1:
+            decay = sp.exp(-factor.coefficients[0] * t)
+            return sp.Add(*(_neat(expr(r.LC)) * t**k * decay for k, r in enumerate(residues) if r))
+        if factor.degree == 2:
+            return self._pair_signal(residues)
+        if not any(residues):
+            return sp.S.Zero
+        x = self._polynomial.gen
+        weight = sp.Add(*(expr(c) * x**power * t**k for k, r in enumerate(residues) for (power,), c in r.items()))
+        return sp.RootSum.new(self._polynomial, sp.Lambda(x, weight * sp.exp(x * t)))
+
+    @cached_property
+    def _polynomial(self) -> sp.PurePoly:
+        x = fresh("x y", *self.factor.field.generators)
+        return sp.PurePoly(self.factor.coefficients[::-1], x).clear_denoms(convert=True)[1]
+
+    def _pair_signal(self, residues: list[Polynomial]) -> sp.Expr:
+        """r(σ + jω)·exp(jωt) plus its conjugate is 2·r(σ)·cos ωt - 2·r'·ω·sin ωt, as r is linear."""
+        field, pair = self.factor.field, self.factor.pair
+        c, b, _ = coefficients(self.factor.polynomial)
+        two = field.element(2)
+        squared = c - b * b / field.element(4)
+        even, odd = (sp.cos, sp.sin) if pair.oscillates else (sp.cosh, sp.sinh)
+        angle, parts = pair.offset * t, []
+        for k, residue in enumerate(residues):
+            constant, slope = coefficients(residue, 2)
+            parts.append(_neat(field.expr(two * constant - slope * b)) * t**k * even(angle))
+            parts.append(divide(field.expr(-two * slope * squared), pair.offset) * t**k * odd(angle))
+        return sp.exp(pair.centre * t) * sp.Add(*parts)
+
+    @cached_property
+    def _roots(self) -> list[mpmath.mpc]:
+        return self.factor.decimals()
+
+    @property
+    def needs_decimals(self) -> bool:
+        """Whether the real form can only be written with decimals."""
+        return self.factor.degree > 2 and self.factor.is_numeric and not self.factor.field.has_parameters
+
+    def real_signal(self, index: int) -> sp.Expr:
+        """The signal, with decimals for roots and residues that have no closed form."""
+        if not self.needs_decimals:
+            return self.signal(index)
+        field, parts = self.factor.field, []
+        with mpmath.workdps(80):
+            evaluate = Evaluator()
+            rows = [[evaluate(field.expr(c)) for c in coefficients(row[index])[::-1]] for row in self.residues]
+            for root in (root for root in self._roots if root.imag >= 0):
+                angle, inner = to_sympy(root.imag) * t, []
+                for k, row in enumerate(rows):
+                    weight = mpmath.polyval(row, root) if row else mpmath.mpf(0)
+                    cosine, sine = (x if abs(x) > abs(weight) * 1e-50 else 0 for x in (weight.real, -weight.imag))
+                    inner += [
+                        to_sympy(cosine * (2 if root.imag else 1)) * t**k * sp.cos(angle),
+                        to_sympy(2 * sine) * t**k * sp.sin(angle),
+                    ]
+                parts.append(sp.exp(to_sympy(root.real) * t) * sp.Add(*inner))
+        return sp.Add(*parts)
+
+    def initial_value(self, index: int) -> Element:
+        """The signal at t = 0, exactly: the residue's trace, by Euler's formula Σ g(p)/f'(p)."""
+        f = self.factor.polynomial
+        return coefficients((self.residues[0][index] * derivative(f)).rem(f), self.factor.degree)[-1]
+
+    def differentiated(self) -> "Mode":
+        f, x = self.factor.polynomial, self.factor.field.ring.gens[0]
+        above = [*self.residues[1:], [f.ring.zero] * len(self.residues[0])]
+        rows = [
+            [(x * r + (k + 1) * higher).rem(f) for r, higher in zip(row, above[k], strict=True)]
+            for k, row in enumerate(self.residues)
+        ]
+        return Mode(self.factor, rows)
+
+
+def modes(expansion: Expansion) -> list[Mode]:
+    """The inverse transform of the terms, factor by factor."""
+    return [
+        mode(factor, {term.power: term.numerators for term in expansion.terms if term.factor is factor})
+        for factor in expansion.factors
+    ]
+
+
+def mode(factor: Factor, numerators: dict[int, list[Polynomial]]) -> Mode:
+    """The inverse transform of Σ numerators[k]/factor^k."""
+    f = factor.polynomial
+    residues = [[f.ring.zero] * len(numerators[max(numerators)]) for _ in range(max(numerators))]
+    for power, tops in numerators.items():
+        series = _reciprocal_series(f, power)
+        for index, top in enumerate(tops):
+            taylor = _taylor(top, power)
+            for order in range(power):
+                k = power - 1 - order
+                total = sum((taylor[j] * series[order - j] for j in range(order + 1)), f.ring.zero).rem(f)
+                residues[k][index] += total.quo_ground(factor.field.element(math.factorial(k)))
+    return Mode(factor, residues)
+
+
+def markov_parameters(top: list[Any], bottom: list[Any]) -> Iterator[Any]:
+    """The coefficients of top/bottom in 1/s, 1/s², ... Both ascend; bottom is monic and one longer than top."""
+    state = list(top)
+    while True:
+        yield (lead := state[-1])
+        state = [below - lead * c for below, c in zip([0 * lead, *state[:-1]], bottom[:-1], strict=True)]
+
+
+def _taylor(polynomial: Polynomial, count: int) -> list[Polynomial]:
+    """The first coefficients of polynomial(p + h) in h."""
+    found = [polynomial]
+    for k in range(1, count):
+        found.append(derivative(found[-1]).quo_ground(polynomial.ring.domain.convert(k)))
+    return found
+
+
+def _reciprocal_series(f: Polynomial, power: int) -> list[Polynomial]:
+    """The first coefficients of (h/f(p + h))^power in h, for a root p of f."""
+    own = [c.rem(f) for c in _taylor(f**power, 2 * power)[power:]]
+    series = [inverse_modulo(own[0], f)]
+    for k in range(1, power):
+        series.append((-series[0] * sum((own[j] * series[k - j] for j in range(1, k + 1)), f.ring.zero)).rem(f))
+    return series
+
+
+def impulses(quotient: sp.Expr) -> sp.Expr:
+    """The inverse transform of a polynomial."""
+    terms = sp.Poly(quotient, s).terms()
+    return sp.Add(*(c * (sp.DiracDelta(t, k) if k else sp.DiracDelta(t)) for (k,), c in terms))
+
+
+def split_delays(function: sp.Expr) -> dict[sp.Expr, sp.Expr] | None:
+    """A function as Σ exp(-τs)·R(s), from each τ to its rational R; None if it is not of that form."""
+    if function.is_rational_function(s):
+        return {sp.S.Zero: function}
+    if isinstance(function, sp.exp):
+        exponent = sp.expand(function.args[0])
+        rate = exponent.coeff(s)
+        rest = sp.expand(exponent - rate * s)
+        return None if rate.has(s) or rest.has(s) else {-rate: sp.exp(rest)}
+    whole_power = function.is_Pow and function.exp.is_Integer and function.exp > 0
+    if not (function.is_Add or function.is_Mul or whole_power):
+        return None
+    total = {} if function.is_Add else {sp.S.Zero: sp.S.One}
+    for operand in [function.base] * int(function.exp) if whole_power else function.args:
+        if (part := split_delays(operand)) is None:
+            return None
+        if function.is_Add:
+            pieces = [*total.items(), *part.items()]
+        else:
+            pieces = [(a + b, f * g) for a, f in total.items() for b, g in part.items()]
+        total = {}
+        for delay, piece in pieces:
+            total[delay] = total.get(delay, sp.S.Zero) + piece
+    return total
+
+
+def _neat(value: sp.Expr) -> sp.Expr:
+    return value if value.is_number else sp.factor(value)
+
+
+def divide(value: sp.Expr, root: sp.Expr) -> sp.Expr:
+    """value/root, with a constant's denominator made rational and a parameter's radicand cancelled."""
+    if value.is_number and root.is_number:
+        rational = tidy(value / sp.expand(root**2))
+        return min(sp.expand(rational * root), rational * root, key=sp.count_ops)
+    forms = [sp.factor(value) / root, sp.factor(value / root**2) * root]
+    return min(forms, key=sp.count_ops)

@@ -1,0 +1,19 @@
+"""The two variables. Every other symbol is a real parameter."""
+
+import sympy as sp
+
+s = sp.Symbol("s")
+t = sp.Symbol("t")
+
+
+def parameters(*values: sp.Basic) -> list[sp.Symbol]:
+    """The parameters of the values, by name."""
+    return sorted({x for value in values for x in value.free_symbols} - {s, t}, key=str)
+
+
+def fresh(names: str, *values: sp.Basic) -> sp.Symbol:
+    """A symbol that none of the values uses: the first free one of `names`, or a numbered one."""
+    taken = {x.name.replace("_", "") for x in parameters(*values)}
+    candidates = names.split()
+    candidates += [f"{candidates[0]}_{k}" for k in range(len(taken) + 1)]
+    return sp.Symbol(next(name for name in candidates if name.replace("_", "") not in taken))

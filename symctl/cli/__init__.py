@@ -1,0 +1,1 @@
+"""The command line. Its subcommands come from the tasks' declarations."""

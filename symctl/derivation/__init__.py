@@ -1,0 +1,1 @@
+"""Steps, and the record that a derivation leaves behind."""

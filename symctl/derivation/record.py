@@ -1,0 +1,89 @@
+"""The record of one solved problem, from which every output is made."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from symctl.derivation.blocks import Block, Box, Display, Plain, Prose, Table
+
+
+@dataclass(frozen=True)
+class Step:
+    """One numbered step of a solution."""
+
+    title: str
+    _blocks: tuple[Block, ...] = field(repr=False)
+
+    @property
+    def text(self) -> str:
+        """The step's sentences, with maths between dollar signs."""
+        return " ".join(block.text for block in _flat(self._blocks) if isinstance(block, Prose | Plain))
+
+    @property
+    def latex(self) -> str:
+        """The step's formulas and tables, as one piece of LaTeX maths."""
+        lines: list[str] = []
+        for block in _flat(self._blocks):
+            if isinstance(block, Display):
+                lines += block.formulas
+            elif isinstance(block, Table):
+                columns = ("c|" if block.labelled else "c") + "c" * (len(block.rows[0]) - 1)
+                rows = r" \\ ".join(" & ".join(row) for row in block.rows)
+                lines.append(rf"\begin{{array}}{{{columns}}} {rows} \end{{array}}")
+        return r"\begin{gathered} " + r" \\ ".join(lines) + r" \end{gathered}" if len(lines) > 1 else "".join(lines)
+
+
+def blocks_of(step: Step) -> tuple[Block, ...]:
+    return step._blocks
+
+
+def _flat(blocks: tuple[Block, ...]) -> Iterator[Block]:
+    for block in blocks:
+        yield from block.blocks if isinstance(block, Box) else [block]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A named value, as the derivation computed it from the values before it."""
+
+    value: Any
+    latex: str | None = None
+
+
+@dataclass(frozen=True)
+class Record:
+    """A problem and what became of it: steps and answers, or an error."""
+
+    id: str = "1"
+    task: str | None = None
+    statement: Prose | Plain | None = None
+    given: tuple[Block, ...] = ()
+    inputs: Mapping[str, str] = field(default_factory=dict)
+    parameters: tuple[str, ...] = ()
+    steps: tuple[Step, ...] = ()
+    answers: Mapping[str, Quantity] = field(default_factory=dict)
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    verified: bool = False
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Exercise:
+    """A problem of a file: one record, or a statement and a record for each part."""
+
+    id: str
+    records: tuple[Record, ...]
+    statement: Plain | None = None
+    has_parts: bool = False
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """The problems of one file, under its title, author, course and date."""
+
+    headings: Mapping[str, str]
+    exercises: tuple[Exercise, ...]
+
+
+def records_of(chapters: Sequence[Chapter]) -> list[Record]:
+    return [record for chapter in chapters for exercise in chapter.exercises for record in exercise.records]

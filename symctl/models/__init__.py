@@ -1,0 +1,1 @@
+"""Immutable exact models of systems."""

@@ -1,0 +1,240 @@
+"""Expressions as LaTeX, in a small set of macros that both engines and the reader know."""
+
+import math
+import re
+from itertools import groupby
+
+import mpmath
+import sympy as sp
+
+from symctl.algebra.symbols import s, t
+from symctl.errors import UndecidedError
+from symctl.greek import GREEK
+from symctl.notation.ordering import factor_key, is_negative, ordered_terms
+
+SHOWN_DIGITS = 5
+
+_FUNCTIONS = {name: name for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")} | {
+    "log": "ln", "asin": "arcsin", "acos": "arccos", "atan": "arctan",
+}  # fmt: skip
+
+
+_STEM_AND_INDEX = re.compile(
+    f"({'|'.join(GREEK)})([a-z])|([A-Za-z]+)([0-9]+)|([A-Z])([a-z]{{1,3}})|(k)([pid])|(w)([nc])"
+)
+
+
+def name_tex(name: str) -> str:
+    """Kp and K_p as K with the index p; a longer name as one word."""
+    name = re.sub(r"[^A-Za-z0-9_]", "", "".join(_spelled(letter) for letter in name)).strip("_") or "x"
+    stem, _, index = name.partition("_")
+    if not index and stem not in GREEK:
+        match = _STEM_AND_INDEX.fullmatch(stem)
+        stem, index = filter(None, match.groups()) if match else (stem, "")
+    if not index:
+        return _word(stem)
+    below = index.replace("_", ",") if re.fullmatch("[0-9_]+", index) else _word(index.replace("_", ""))
+    return f"{_word(stem)}_{{{below}}}"
+
+
+def _spelled(letter: str) -> str:
+    return next((name for name, own in GREEK.items() if own == letter), letter)
+
+
+def _word(word: str) -> str:
+    if word in GREEK:
+        return r"\varepsilon" if word == "epsilon" else f"\\{word}"
+    return word if len(word) == 1 or word.isdigit() else rf"\mathit{{{word}}}"
+
+
+def bracket(inner: str) -> str:
+    is_tall = re.search(r"\\frac|\\sum|\\begin", re.sub(r"\^\{-?\\frac", "", inner))
+    return rf"\left({inner}\right)" if is_tall else f"({inner})"
+
+
+def join_terms(terms: list[str]) -> str:
+    return terms[0] + "".join(f" - {x[1:]}" if x.startswith("-") else f" + {x}" for x in terms[1:])
+
+
+def join_factors(factors: list[str]) -> str:
+    """Factors side by side, with a dot only where two numbers would run together."""
+    joined = ""
+    for factor in factors:
+        if not joined:
+            gap = ""
+        elif factor[0].isdigit() or factor.startswith(r"\frac"):
+            gap = r" \cdot "
+        elif re.search(r"\\sqrt(\[\d+\])?\{[^{}]*\}$|10\^\{-?\d+\}$", joined) and re.match("[A-Za-z]", factor):
+            gap = r"\,"
+        elif (joined[-1].isdigit() and not re.match(r"e|\\(sin|cos|tan|ln|arc)", factor)) or factor[0] == "(":
+            gap = " " if joined.endswith(r"\delta") else ""
+        else:
+            gap = " "
+        joined += gap + factor
+    return joined
+
+
+def expression_tex(value: sp.Expr) -> str:
+    if value.is_Integer:
+        return str(value)
+    if value.is_Float:
+        return _decimal(value)
+    if value.is_Symbol:
+        return name_tex(value.name)
+    if value.is_Add:
+        return _sum(value)
+    if value.is_Mul or value.is_Rational or (value.is_Pow and is_negative(value.exp)):
+        return _product(value)
+    if value.is_Pow:
+        return _power(value.base, value.exp)
+    constants = {sp.I: "j", sp.pi: r"\pi", sp.E: "e^{1}", sp.oo: r"\infty", -sp.oo: r"-\infty"}
+    return constants[value] if value in constants else _function(value)
+
+
+def _decimal(value: sp.Float) -> str:
+    digits, _, exponent = mpmath.nstr(mpmath.mpf(value._mpf_), SHOWN_DIGITS, min_fixed=-5, max_fixed=6).partition("e")
+    digits = digits.removesuffix(".0")
+    if not exponent:
+        return digits
+    return (digits[:-1] if digits in ("1", "-1") else rf"{digits} \times ") + f"10^{{{int(exponent)}}}"
+
+
+def _sum(total: sp.Expr) -> str:
+    if total.has(s):
+        return _polynomial(total)
+    if total.has(sp.I) and not total.has(t):
+        real, imaginary = total.as_independent(sp.I, as_Add=True)
+        size = sp.Add(*(x / sp.I for x in sp.Add.make_args(imaginary)))
+        if real and not size.has(sp.I):
+            return join_terms([expression_tex(real), imaginary_tex(size)])
+    top, below = _over_common_denominator(total)
+    if below > 1 and not total.has(t, sp.I):
+        sign, top = ("-", -top) if all(map(is_negative, top.args)) else ("", top)
+        return rf"{sign}\frac{{{_sum(top)}}}{{{below}}}"
+    return join_terms([expression_tex(term) for term in ordered_terms(total)])
+
+
+def _over_common_denominator(total: sp.Expr) -> tuple[sp.Expr, int]:
+    """A sum with whole coefficients, and the number that it is divided by."""
+    split = [term.as_coeff_Mul() for term in total.args]
+    is_fraction = any(f.is_Pow and is_negative(f.exp) for _, rest in split for f in sp.Mul.make_args(rest))
+    if is_fraction or not all(c.is_Rational for c, _ in split):
+        return total, 1
+    below = math.lcm(*(c.q for c, _ in split))
+    return sp.Add(*(term * below for term in total.args)), below
+
+
+def _polynomial(total: sp.Expr) -> str:
+    """One term for each power of s."""
+    terms = []
+    for power, group in groupby(ordered_terms(total), key=lambda term: term.as_independent(s, as_Add=False)[1]):
+        coefficient = sp.Add(*(term.as_independent(s, as_Add=False)[0] for term in group))
+        if power == 1:
+            terms.append(expression_tex(coefficient))
+        else:
+            terms.append(_product(coefficient, power) if coefficient != 1 else expression_tex(power))
+    return join_terms(terms)
+
+
+def imaginary_tex(size: sp.Expr) -> str:
+    if is_negative(size):
+        return "-" + imaginary_tex(-size)
+    if (inner := _operand(size)) == "1":
+        return "j"
+    return join_factors([inner, "j"] if inner[0].isdigit() or size.is_Number else ["j", inner]).replace(
+        r"j \cdot ", "j"
+    )
+
+
+def _product(*values: sp.Expr) -> str:
+    number, above, below = sp.S.One, list[sp.Expr](), list[sp.Expr]()
+    for factor in (f for value in values for f in sp.Mul.make_args(value)):
+        if factor.is_Number:
+            number *= factor
+        elif factor.is_Pow and is_negative(factor.exp):
+            below.append(factor.base**-factor.exp)
+        else:
+            above.append(factor)
+    if sp.I in above:
+        return imaginary_tex(sp.Mul(*values) / sp.I)
+    varies_below = any(x.has(s, t) for x in below)
+    for k, factor in enumerate(above):
+        if factor.is_Add:
+            factor, scale = _over_common_denominator(factor) if varies_below or not factor.has(s, t) else (factor, 1)
+            flip = all(map(is_negative, factor.args))
+            above[k], number = (-factor, -number / scale) if flip else (factor, number / scale)
+    sign, number = "-" * bool(number.is_negative), abs(number)
+    top, bottom = (number, sp.S.One) if number.is_Float else (sp.Integer(number.p), sp.Integer(number.q))
+    if not below and bottom == 1:
+        return sign + _factors(top, above, alone=not sign)
+    after = [x for x in above if x.has(s, t) and not varies_below and above != [t]]
+    after += [x for x in above if isinstance(x, sp.exp) and x.has(s) and varies_below and len(above) > 1]
+    fraction = rf"\frac{{{_factors(top, [x for x in above if x not in after])}}}{{{_factors(bottom, below)}}}"
+    return sign + (f"{fraction} {_factors(sp.S.One, after, alone=False)}" if after else fraction)
+
+
+def _factors(number: sp.Expr, factors: list[sp.Expr], *, alone: bool = True) -> str:
+    count = expression_tex(number)
+    if alone and count == "1" and len(factors) == 1:
+        return expression_tex(factors[0])
+    ordered = sorted(factors, key=factor_key)
+    written = [_function(x, is_last=False) if x.is_Function else _operand(x) for x in ordered[:-1]]
+    return join_factors([count] * (count != "1" or not factors) + written + [_operand(x) for x in ordered[-1:]])
+
+
+def _operand(factor: sp.Expr) -> str:
+    written = expression_tex(factor)
+    return bracket(written) if is_sum(written) or isinstance(factor, sp.RootSum) else written
+
+
+def is_sum(written: str) -> bool:
+    """Whether a sign stands outside every bracket and brace."""
+    depth = 0
+    for character in written.replace(r"\begin", "(").replace(r"\end", ")"):
+        depth += (character in "({[") - (character in ")}]")
+        if character in "+-" and not depth:
+            return True
+    return False
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> str:
+    if exponent.is_Rational and exponent.p == 1:
+        return rf"\sqrt{f'[{exponent.q}]' * (exponent.q != 2)}{{{expression_tex(base)}}}"
+    written = expression_tex(base)
+    # A parameter called e takes brackets, since e before a power is Euler's number.
+    if not (base.is_Symbol or base is sp.pi or written.isdigit()) or written == "e":
+        written = bracket(written)
+    return f"{written}^{{{exponent if exponent.is_Rational else expression_tex(exponent)}}}"
+
+
+def _function(value: sp.Expr, *, is_last: bool = True) -> str:
+    if isinstance(value, sp.CRootOf):
+        return rf"\operatorname{{root}}_{{{value.index + 1}}}{bracket(_in_variable(value.poly))}"
+    if isinstance(value, sp.RootSum):
+        body = _operand(value.fun.expr.xreplace({value.fun.variables[0]: value.poly.gen}))
+        return rf"\sum_{{{_in_variable(value.poly)} = 0}} {body}"
+    if not value.is_Function:
+        raise UndecidedError(f"cannot write a {type(value).__name__} on a sheet")
+    name, argument = type(value).__name__, value.args[0]
+    inner = expression_tex(argument)
+    if argument.is_Add and (rate := argument.coeff(t)) not in (0, 1) and not (start := argument - rate * t).has(t):
+        inner = _product(rate, t + sp.expand(start / rate))
+    if name == "exp":
+        number, rest = argument.as_coeff_Mul()
+        if number.is_Rational and number.q > 1 and rest in (s, t):
+            inner = f"{expression_tex(number.p * rest)}/{number.q}"
+        return f"e^{{{inner}}}"
+    if name == "Abs":
+        return rf"\left|{inner}\right|"
+    if name == "Heaviside":
+        return rf"\mathbf{{1}}{bracket(inner)}"
+    if name == "DiracDelta":
+        return r"\delta" + "'" * int(value.args[1] if value.args[1:] else 0) + bracket(inner)
+    macro = f"\\{_FUNCTIONS[name]}" if name in _FUNCTIONS else rf"\operatorname{{{re.sub('[^A-Za-z]', '', name)}}}"
+    is_short = re.fullmatch(r"[0-9.]*(?:(?:\\[a-z]+|[a-z]) )?t", inner)
+    return f"{macro} {inner}" if is_short and is_last else macro + bracket(", ".join(map(expression_tex, value.args)))
+
+
+def _in_variable(polynomial: sp.Poly) -> str:
+    x = polynomial.gen
+    return join_terms([_product(c, x**k) if k else expression_tex(c) for (k,), c in polynomial.terms()])

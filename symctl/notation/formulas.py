@@ -1,0 +1,114 @@
+"""Calculations with their numbers put in but not yet worked out, and decimals after exact values."""
+
+import re
+from typing import Any
+
+import sympy as sp
+
+from symctl.algebra.numeric import DIGITS
+from symctl.algebra.symbols import t
+from symctl.notation.expressions import SHOWN_DIGITS, bracket, is_sum, join_factors
+from symctl.notation.values import tex
+
+TRANSPOSE = r"^{\top}"
+
+
+def operand(value: Any) -> str:
+    """A value that can stand as a factor, or after a minus sign."""
+    written = tex(value)
+    return bracket(written) if is_sum(written) else written
+
+
+def times(*values: Any) -> str:
+    """A product as in 17·8 or 10(K + 1). Factors of 1 are left out."""
+    factors = [operand(value) for value in values if tex(value) != "1"]
+    if len(factors) < 2:
+        return next((tex(value) for value in values if tex(value) != "1"), "1")
+    return join_factors(factors)
+
+
+def traced(a: Any, b: Any) -> str:
+    """A product in which both factors can still be recognised: (1)(3), not 3."""
+    first, second = tex(a), tex(b)
+    if "1" in (first, second) or (second[0].isdigit() and not first[0].isdigit() and not is_sum(second)):
+        return bracket(first) + bracket(second)
+    return times(first, second)
+
+
+def minus(a: Any, b: Any) -> str:
+    return f"{tex(a)} - {operand(b)}"
+
+
+def plus(*values: Any) -> str:
+    first, *rest = map(tex, values)
+    return " + ".join([first, *(bracket(x) if x.startswith("-") else x for x in rest)])
+
+
+def over(top: Any, bottom: Any) -> str:
+    return tex(top) if tex(bottom) == "1" else rf"\frac{{{tex(top)}}}{{{tex(bottom)}}}"
+
+
+def power(base: Any, exponent: int) -> str:
+    written = tex(base)
+    if exponent == 1:
+        return operand(written)
+    return f"{written if re.fullmatch(r'[A-Za-z]|[0-9]+', written) else bracket(written)}^{{{exponent}}}"
+
+
+def at(expression: str, point: str) -> str:
+    return rf"\left.{bracket(expression) if is_sum(expression) else expression}\right|_{{{point}}}"
+
+
+def entry(name: str, i: int, j: int, size: int) -> str:
+    """The name of the entry in row i and column j, counted from 0."""
+    return f"{name}_{{{i + 1}{',' * (size > 9)}{j + 1}}}"
+
+
+def length(written: str) -> int:
+    """Roughly the number of characters that a reader sees."""
+    return len(re.sub(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|[\s{}^_&\\]", "", written))
+
+
+def in_decimals(value: Any) -> Any:
+    """The value with a decimal for each constant that is not a short whole number."""
+    if isinstance(value, list):
+        return [in_decimals(x) for x in value]
+    if value.is_Matrix:
+        return value.applyfunc(in_decimals)
+    if isinstance(value, sp.Expr) and value.is_number:
+        if value.is_Integer and abs(value) < 10**12:
+            return value
+        return value.evalf(DIGITS, maxn=2000)
+    if value.is_Add or value.is_Mul:
+        constant = value.func(*(x for x in value.args if x.is_number))
+        return value.func(in_decimals(constant), *(in_decimals(x) for x in value.args if not x.is_number))
+    if value.is_Pow:
+        return in_decimals(value.base) ** (value.exp if value.exp.is_Rational else in_decimals(value.exp))
+    if value.is_Atom or isinstance(value, sp.RootSum | sp.DiracDelta):
+        return value
+    return value.func(*(x if isinstance(value, sp.Heaviside) and x.is_number else in_decimals(x) for x in value.args))
+
+
+def is_short_decimal(value: Any) -> bool:
+    """Whether the decimals shown are the value itself, as 12.6 is 63/5."""
+    if isinstance(value, list) or value.is_Matrix:
+        return all(map(is_short_decimal, value))
+    if value.is_Rational:
+        return 10**20 % value.q == 0 and len(str(abs(value.p) * 10**20 // value.q).strip("0")) <= SHOWN_DIGITS
+    if value.is_Symbol or value is sp.I:
+        return True
+    return bool(value.is_Add or value.is_Mul or not value.is_number) and all(map(is_short_decimal, value.args))
+
+
+def decimal_side(value: Any) -> str:
+    """What follows an exact value: its decimal with = or ≈, or nothing if that would be the same."""
+    if value.free_symbols - {t} or (decimal := tex(in_decimals(value))) == tex(value):
+        return ""
+    is_simple = all(x.q <= 12 for x in value.atoms(sp.Rational)) and not any(x.is_number for x in value.atoms(sp.Pow))
+    if value.has(t) and value.is_Matrix and len(value) > 1 and is_simple:
+        return ""
+    return (" = " if is_short_decimal(value) else r" \approx ") + decimal
+
+
+def is_exact(value: Any) -> bool:
+    return all(map(is_exact, value)) if isinstance(value, list) else not value.has(sp.Float)

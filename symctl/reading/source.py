@@ -1,0 +1,36 @@
+"""A piece of typed maths, and errors that point at a place in it."""
+
+import re
+from dataclasses import dataclass
+
+from symctl.errors import InputError
+
+_SHOWN = 36
+
+
+class ReadError(InputError):
+    def __init__(self, message: str, position: int) -> None:
+        super().__init__(message)
+        self.position = position
+
+
+@dataclass(frozen=True)
+class Source:
+    text: str
+
+    @property
+    def is_latex(self) -> bool:
+        return bool(re.search(r"\\|[\^_]\s*\{|\$", self.text))
+
+    def error(self, cause: str, position: int) -> ReadError:
+        line = self.text.count("\n", 0, position)
+        column = position - self.text.rfind("\n", 0, position) - 1
+        text = "".join(c if c.isprintable() else " " for c in self.text.split("\n")[line])
+        start = max(0, column - _SHOWN)
+        before, after = "..." * (start > 0), "..." * (len(text) > column + _SHOWN)
+        place = f"line {line + 1}, column {column + 1}" if "\n" in self.text.strip() else f"column {column + 1}"
+        picture = f"    {before}{text[start : column + _SHOWN]}{after}\n    {' ' * (len(before) + column - start)}^"
+        return ReadError(f"{cause} ({place})\n{picture}", position)
+
+    def ambiguous(self, start: int, end: int, first: str, second: str, position: int) -> ReadError:
+        return self.error(f"'{self.text[start:end]}' can be read in two ways: write {first} or {second}", position)

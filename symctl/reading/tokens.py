@@ -1,0 +1,182 @@
+"""Plain, MATLAB, Unicode and LaTeX spellings, turned into one kind of token."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+from symctl.greek import GREEK
+from symctl.reading.source import Source
+
+LONGEST_TEXT = 200_000
+
+FUNCTIONS = {
+    **{
+        name: name for name in ("exp", "sqrt", "ln", "log", "log10", "abs", "sin", "cos", "tan", "sinh", "cosh", "tanh")
+    },
+    **{f"{prefix}{name}": f"a{name}" for prefix in ("a", "arc") for name in ("sin", "cos", "tan")},
+    **{name: name for name in ("Heaviside", "DiracDelta", "eye", "zeros", "diag", "tf")},
+    "heaviside": "Heaviside",
+    "Abs": "abs",
+}
+
+
+class Type(Enum):
+    NUMBER = auto()
+    WORD = auto()
+    """A run of plain letters, which may hold several names."""
+    NAME = auto()
+    FUNCTION = auto()
+    MARK = auto()
+    END = auto()
+
+
+@dataclass(frozen=True)
+class Token:
+    type: Type
+    text: str
+    start: int
+    end: int
+    spaced: bool = False
+    """Whether a space comes before it."""
+
+
+_MARKS = {
+    "**": "^", ".^": "^", ".*": "*", "./": "/", "·": "*", "⋅": "*", "×": "*", "∗": "*", "∙": "*", "÷": "/", "⁄": "/",
+    "∕": "/", "−": "-", "–": "-", "—": "-", "‐": "-", "‑": "-", "+/-": "±", "≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=",
+    "≠": "!=", "~=": "!=", "<>": "!=", "==": "=", "&&": "&", "||": "or", "∧": "and", "∨": "or", "’": "'", "′": "'",
+    "ᵀ": "'", "<=": "<=", ">=": ">=", "!=": "!=", **{c: c for c in "+-*/^()[]{},;=<>|&%'±∓√"},
+}  # fmt: skip
+_COMMANDS = {
+    "cdot": "*", "times": "*", "ast": "*", "div": "/", "pm": "±", "mp": "∓", "le": "<=", "leq": "<=", "leqslant": "<=",
+    "ge": ">=", "geq": ">=", "geqslant": ">=", "ne": "!=", "neq": "!=", "lt": "<", "gt": ">", "land": "and",
+    "wedge": "and", "lor": "or", "vee": "or", "frac": "frac", "dfrac": "frac", "tfrac": "frac", "cfrac": "frac",
+    "lvert": "|", "rvert": "|", "vert": "|", "%": "%", "{": "(", "}": ")", "\\": "\\\\", "top": "top", "sqrt": "root",
+}  # fmt: skip
+_LETTERS = {letter: name for name, letter in GREEK.items()} | {"ϵ": "epsilon", "ϕ": "phi", "µ": "mu", "Ω": "Omega"}
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉ₙₚᵢₛₘₜ", "0123456789npismt")
+_GREEK_COMMAND = r"\\(?:var)?(" + "|".join(GREEK) + r")(?![A-Za-z])"
+_UPRIGHT = r"\\(?:mathrm|mathit|mathbf|mathsf|text|textrm|operatorname)\s*\{\s*([A-Za-z][A-Za-z0-9]*)\s*\}"
+
+_SPACE = re.compile(r"(?:[\s\u200b\ufeff]|~(?!=)|\\[,;:! ]|\\q?quad(?![A-Za-z]))+")
+_IGNORED = re.compile(r"\$|\\[()\[\]]|\\(?:left|right|[bB]igg?[lr]?|displaystyle|textstyle)(?![A-Za-z])")
+_NUMBER = re.compile(r"(?:[0-9]+(?:(?:\.(?![*/^])|\{,\})[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?")
+_WORD = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*")
+_REFERENCE = re.compile(r"[a-z]\.[A-Za-z]\w*")
+_ENVIRONMENT = re.compile(r"\\(begin|end)\s*\{(\w*)\}")
+_MARK = re.compile("|".join(map(re.escape, sorted(_MARKS, key=len, reverse=True))))
+_LATEX_FUNCTION = re.compile("(?:" + "|".join(sorted(FUNCTIONS, key=len, reverse=True)) + r")(?=\s*(?:\\left)?\()")
+# What TOML and Python make of \frac, \begin, \right, \times, \neq ... inside double quotes.
+_SWALLOWED = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]|\t(?=imes|heta|au|an|ext|frac|op)|\r(?=ight|ho)|\n(?=eq?\b|u\b)")
+
+
+def tokenize(source: Source) -> list[Token]:
+    if len(source.text) > LONGEST_TEXT:
+        raise source.error(f"the text is longer than {LONGEST_TEXT} characters", LONGEST_TEXT)
+    if lost := _SWALLOWED.search(source.text):
+        cause = "a control character stands here, as when a backslash is typed inside double quotes"
+        raise source.error(
+            f"{cause}; put LaTeX in 'single quotes' in TOML, or in an r'raw string' in Python", lost.start()
+        )
+    return list(_Scanner(source).tokens())
+
+
+class _Scanner:
+    def __init__(self, source: Source) -> None:
+        self.source, self.text, self.at, self.latex = source, source.text, 0, source.is_latex
+
+    def take(self, pattern: re.Pattern[str] | str) -> re.Match[str] | None:
+        match = re.compile(pattern).match(self.text, self.at)
+        if match:
+            self.at = match.end()
+        return match
+
+    def tokens(self) -> Iterator[Token]:
+        while True:
+            before, spaced = self.at, False
+            while (space := self.take(_SPACE)) or self.take(_IGNORED):
+                spaced = spaced or bool(space)
+            if "\n" in self.text[before : self.at]:
+                yield Token(Type.MARK, "\n", before, self.at, True)
+            start = self.at
+            if start == len(self.text):
+                yield Token(Type.END, "", len(self.text.rstrip()), start, spaced)
+                return
+            for index, (kind, text) in enumerate(self.scan()):
+                token = Token(kind, text, start, self.at, spaced and not index)
+                yield replace(token, type=Type.MARK) if text in ("and", "or") else token
+
+    def scan(self) -> list[tuple[Type, str]]:
+        start = self.at
+        if match := self.take(_NUMBER):
+            return [(Type.NUMBER, match[0].replace("{,}", ".").replace("−", "-"))]
+        if match := self.take(r"[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+"):
+            power = match[0].translate(_SUPERSCRIPTS)
+            signed = [(Type.MARK, power[0])] * (not power[0].isdigit()) + [(Type.NUMBER, power.lstrip("+-"))]
+            return [(Type.MARK, "^"), (Type.MARK, "{"), *signed, (Type.MARK, "}")]
+        if match := self.take(_REFERENCE):
+            return [(Type.NAME, match[0])]
+        if match := self.take(_ENVIRONMENT):
+            return [(Type.MARK, self.environment(match))]
+        if self.take(r"∞|\\infty"):
+            raise self.source.error("infinity cannot be a value here", start)
+        if name := self.name():
+            return [name]
+        if match := self.take(r"\\([A-Za-z]+|.?)"):
+            if match[1] in _COMMANDS:
+                return [(Type.MARK, _COMMANDS[match[1]])]
+            if match[1] in FUNCTIONS:
+                return [(Type.FUNCTION, FUNCTIONS[match[1]])]
+            raise self.source.error(f"the LaTeX command {match[0]} is not known", start)
+        if match := self.take(_MARK):
+            return [(Type.MARK, _MARKS[match[0]])]
+        raise self.source.error(f"the character {self.text[start]!r} has no meaning here", start)
+
+    def environment(self, match: re.Match[str]) -> str:
+        if match[2] not in ("matrix", "bmatrix", "pmatrix", "Bmatrix", "smallmatrix", "array"):
+            raise self.source.error(f"the environment '{match[2]}' is not a matrix; use bmatrix", match.start())
+        if match.groups() == ("begin", "array"):
+            self.take(r"\s*\{[lcr| ]*\}")
+        return match[1]
+
+    def name(self) -> tuple[Type, str] | None:
+        if self.take(r"(?:\\mathbf\{1\}|𝟏)(?=(?:\\left)?\()"):
+            return Type.FUNCTION, "Heaviside"
+        if match := self.take(r"(?:\\delta|δ)(['′]{0,40})(?=(?:\\left)?\(t)"):
+            return Type.FUNCTION, "DiracDelta" + "'" * len(match[1])
+        if match := self.take(_GREEK_COMMAND):
+            return Type.NAME, match[1] + self.subscript()
+        if match := self.take(_UPRIGHT):
+            if match[1] in FUNCTIONS and self.take(r"(?=\s*(?:\\left)?\()"):
+                return Type.FUNCTION, FUNCTIONS[match[1]]
+            return Type.NAME, match[1] + self.subscript()
+        if self.text[self.at] in _LETTERS:
+            letter = _LETTERS[self.text[self.at]]
+            self.at += 1
+            # ωn and ω0 carry an index; in ωs, ωt and ωK the Latin letter is a name of its own.
+            index = None if self.latex or letter == "pi" else self.take(r"[0-9]+|[cdnpr](?=[st]?(?![a-z]))")
+            return Type.NAME, letter + (f"_{index[0]}" if index else self.subscript())
+        if self.latex:
+            if match := self.take(_LATEX_FUNCTION):
+                return Type.FUNCTION, FUNCTIONS[match[0]]
+            if match := self.take(r"(?<=\s)(?:and|or)(?=\s)|[A-Za-z]"):
+                return Type.NAME, match[0] + self.subscript()
+        elif match := self.take(_WORD):
+            return Type.WORD, match[0] + self.subscript()
+        return None
+
+    def subscript(self) -> str:
+        if match := self.take("[₀₁₂₃₄₅₆₇₈₉]+|[ₙₚᵢₛₘₜ]"):
+            return "_" + match[0].translate(_SUBSCRIPTS)
+        start = self.at
+        if not self.take("_"):
+            return ""
+        braced = self.take(r"\{((?:[^{}]|\{[^{}]*\})*)\}")
+        bare = r"\\[A-Za-z]+(?:\{\w+\})?|[0-9]+|[A-Za-z]" if self.latex else r"[0-9]+|[A-Za-z]+?(?=s?(?![a-z]))"
+        match = braced or self.take(bare) or self.take("[" + "".join(_LETTERS) + "]")
+        index = re.sub(_GREEK_COMMAND, r"\1", re.sub(_UPRIGHT, r"\1", match[match.lastindex or 0])) if match else ""
+        index = _LETTERS.get(index, index).replace(" ", "").replace(",", "_")
+        if not re.fullmatch("[A-Za-z0-9]+(?:_[A-Za-z0-9]+)*", index):
+            raise self.source.error("a subscript holds letters and digits only", start)
+        return f"_{index}"

@@ -1,0 +1,1 @@
+"""From records to the terminal, JSON, LaTeX and PDF. Nothing here knows control theory."""

@@ -1,0 +1,31 @@
+"""What the two typeset outputs share: the room on the page."""
+
+from symctl.derivation.blocks import Box, Display, Table
+from symctl.rendering.layout import Row, lay_out, table_or_display
+from symctl.rendering.tree import Shape, source
+from symctl.rendering.widths import PAGE_WIDTH, height, width
+
+BOX_PADDING = 1.5
+COLUMN_GAP = 1.4
+TALLEST_BOX = 28
+
+
+def page_rows(display: Display, *, boxed: bool) -> list[Row]:
+    return lay_out(display, PAGE_WIDTH - BOX_PADDING * boxed, width)
+
+
+def page_table(table: Table) -> Table | Display:
+    return table_or_display(table, PAGE_WIDTH - COLUMN_GAP, width, COLUMN_GAP)
+
+
+def is_long(box: Box) -> bool:
+    """Whether a box must be allowed to run over a page."""
+    displays = [block for block in box.blocks if isinstance(block, Display)]
+    return sum(height(row.right) for display in displays for row in page_rows(display, boxed=True)) > TALLEST_BOX
+
+
+def right_side(row: Row) -> str:
+    """A row's LaTeX right of the point of alignment. An empty group makes a leading sign a binary one."""
+    written = source(row.right)
+    is_binary = row.continues and len(row.right) > 1 and row.right[1].shape in (Shape.SIGN, Shape.TIMES)
+    return written.replace(r"\quad", r"\quad {}", 1) if is_binary else written

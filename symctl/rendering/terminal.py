@@ -1,0 +1,76 @@
+"""A sheet as plain text."""
+
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
+
+from symctl.derivation.blocks import Box, Display, Plain, Prose, Table
+from symctl.derivation.record import Chapter
+from symctl.rendering.layout import lay_out, table_or_display
+from symctl.rendering.outline import Heading, Item, Title, outline, paragraphs, printable, spans
+from symctl.rendering.tree import parse
+from symctl.rendering.unicode_maths import columns, drawn, inline, measure, pad
+
+_INDENT = "    "
+
+
+def to_text(chapters: Sequence[Chapter], width: int = 100, bold: Callable[[str], str] = str) -> str:
+    lines = [line.rstrip() for item in outline(chapters) for line in (*_lines(item, width, bold), "")]
+    return "\n".join(lines).strip("\n") + "\n"
+
+
+def sentence(prose: Prose | str, space: str = " ") -> str:
+    return "".join(inline(parse(x)).strip().replace(" ", space) if is_maths else x for is_maths, x in spans(prose))
+
+
+def _lines(item: Item, width: int, bold: Callable[[str], str]) -> Iterator[str]:
+    match item:
+        case Title():
+            yield from (bold(printable(line)) for line in (item.text, " · ".join(item.details)) if line)
+        case Heading():
+            yield bold(printable(item.text))
+            if item.level < 3:
+                yield "=-"[item.level - 1] * min(columns(item.text), width)
+        case Prose():
+            wrapped = textwrap.wrap(sentence(item, "\0"), width, break_on_hyphens=False)
+            yield from (line.replace("\0", " ") for line in wrapped)
+        case Plain():
+            yield from "\n\n".join(textwrap.fill(paragraph, width) for paragraph in paragraphs(item)).split("\n")
+        case Display():
+            yield from _display(item, width)
+        case Table():
+            fitted = table_or_display(item, width - len(_INDENT), measure, 3)
+            yield from _table(fitted) if isinstance(fitted, Table) else _display(fitted, width)
+        case Box():
+            inner = [line.rstrip() for block in item.blocks for line in _lines(block, width - 4, bold)]
+            size = max(map(columns, inner))
+            yield f"┌─{'─' * size}─┐"
+            yield from (f"│ {pad(line, size)} │" for line in inner)
+            yield f"└─{'─' * size}─┘"
+
+
+def _display(display: Display, width: int) -> Iterator[str]:
+    rows = lay_out(display, width - len(_INDENT), measure)
+    indent = max(int(measure(row.left)) for row in rows)
+    was_tall = False
+    for index, row in enumerate(rows):
+        lines = drawn(row.left + row.right, _INDENT + " " * (indent - int(measure(row.left))))
+        if index and (was_tall or len(lines) > 1):
+            yield ""
+        yield from lines
+        was_tall = len(lines) > 1
+
+
+def _table(table: Table) -> Iterator[str]:
+    header = [[sentence(title) for title in table.header]] if table.header else []
+    cells = header + [[inline(parse(cell)) for cell in row] for row in table.rows]
+    sizes = [max(map(columns, column)) for column in zip(*cells, strict=True)]
+    for index, row in enumerate(cells):
+        first, *rest = map(pad, row, sizes)
+        yield _INDENT + first + (" │ " if table.labelled else "   ") + "   ".join(rest)
+        if header and not index:
+            yield (
+                _INDENT
+                + "─" * sizes[0]
+                + ("─┼─" if table.labelled else "───")
+                + "─" * (sum(sizes[1:]) + 3 * len(rest) - 3)
+            )

@@ -1,0 +1,70 @@
+"""What a task returns."""
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from symctl.declaration import Maths
+from symctl.derivation.record import Chapter, Exercise, Record, Step
+from symctl.rendering import files
+
+
+class Solution:
+    """A solved problem: its answers, and the steps that computed them. `print` shows the steps."""
+
+    def __init__(self, record: Record, again: Callable[[Mapping[str, Maths]], "Solution"] | None = None) -> None:
+        self._record, self._again = record, again
+
+    @property
+    def id(self) -> str:
+        """The problem's id in its file; "1" for a problem that came from a function."""
+        return self._record.id
+
+    @property
+    def answers(self) -> dict[str, Any]:
+        """The answers by name: SymPy objects, or lists of them."""
+        return {name: answer.value for name, answer in self._record.answers.items()}
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        return self._record.steps
+
+    @property
+    def verified(self) -> bool:
+        """Whether every closing check passed. Only a `rerun` or a failed problem of a file can be false."""
+        return self._record.verified
+
+    @property
+    def error(self) -> str | None:
+        """Why a problem of a file was not solved. A task's function raises instead."""
+        return self._record.error
+
+    def rerun(self, **values: Maths) -> "Solution":
+        """Solve the problem again with these values in place of the steps of the same name.
+
+        Each answer is then what follows from the values before it, so that one slip shows once.
+        """
+        if self._again is None:
+            raise ValueError(f"problem {self.id} was not solved, so it cannot be run again")
+        return self._again(values)
+
+    def save(self, path: str | os.PathLike[str], *, engine: str = "typst") -> None:
+        """Write a .pdf, .tex, .txt or .json file. With `engine="latex"` an installed TeX makes the PDF."""
+        files.save(self._chapters(), Path(path), engine)
+
+    def _chapters(self) -> list[Chapter]:
+        return [Chapter({}, (Exercise(self.id, (self._record,)),))]
+
+    def __str__(self) -> str:
+        from symctl.rendering.terminal import to_text
+
+        return to_text(self._chapters())
+
+    def __repr__(self) -> str:
+        outcome = ", ".join(self._record.answers) if self.error is None else "not solved"
+        return f"<Solution of {self._record.task}: {outcome}>"
+
+
+def record_of(solution: Solution) -> Record:
+    return solution._record

@@ -1,0 +1,150 @@
+"""One problem from its raw inputs to its solution: read, derive, record."""
+
+import importlib
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from symctl.algebra.assumptions import Assumptions
+from symctl.algebra.symbols import parameters
+from symctl.declaration import Input, Kind, Maths, Task
+from symctl.derivation.blocks import Block, Display, Plain, Prose
+from symctl.derivation.record import Record
+from symctl.derivation.work import LONGEST_ANSWER, Work
+from symctl.errors import InputError, UndecidedError, unknown
+from symctl.notation.formulas import length
+from symctl.notation.roots import numbered_roots
+from symctl.notation.values import in_sentence, roots_tex, tex
+from symctl.reading.names import key
+from symctl.reading.reader import Reader, parts, reading
+from symctl.solution import Solution, record_of
+
+
+class Problem:
+    """A task and its inputs, read. `references` has, for some inputs, the values that their names stand for."""
+
+    def __init__(
+        self,
+        task: Task,
+        raw: Mapping[str, Any],
+        *,
+        id: str = "1",
+        statement: str | None = None,
+        references: Mapping[str, Mapping[str, Any]] | None = None,
+    ) -> None:
+        task.check_keys(raw)
+        self.task = task
+        maths = {name: (spec.kind, raw[name]) for name, spec in task.inputs.items() if name in raw and not spec.choices}
+        references = references or {}
+        self.reader = Reader(maths, {name for values in references.values() for name in values})
+        self.inputs: dict[str, Any] = {}
+        for name, spec in task.inputs.items():
+            with reading(name):
+                if name in maths:
+                    self.inputs[name] = self.reader.read(*maths[name], references.get(name, {}))
+                elif name in raw:
+                    self.inputs[name] = _choice(spec, raw[name])
+        if self.reader.is_discrete:
+            raise UndecidedError("a system in z is discrete, and symctl solves continuous-time problems only: use s")
+        used = parameters(*(x for name in maths if name != "assume" for x in parts(self.inputs[name])))
+        self.assumptions = _assumptions(self.inputs.pop("assume", sp.true), self.reader.facts(), used)
+        shown = {name: _shown(task.inputs[name], value) for name, value in self.inputs.items()}
+        self.record = Record(
+            id=id,
+            task=task.name,
+            statement=None if statement is None else Plain(statement),
+            given=self._given(shown, used),
+            inputs=shown
+            | ({"assume": tex(self.assumptions.condition)} if self.assumptions.condition != sp.true else {}),
+            parameters=tuple(x.name for x in used),
+        )
+
+    def _given(self, shown: Mapping[str, str], used: list[sp.Symbol]) -> tuple[Block, ...]:
+        formulas = []
+        for name, latex in shown.items():
+            spec = self.task.inputs[name]
+            if length(latex) > LONGEST_ANSWER:
+                formulas.append(rf"{spec.symbol} \text{{ is too long to print}}")
+            elif spec.kind is Kind.ROOTS:
+                formulas += numbered_roots(self.inputs[name], spec.symbol, decimals=False)
+            elif not spec.choices:
+                formulas.append(f"{spec.symbol} = {latex}")
+        note = f"Parameter{'s' * (len(used) > 1)}: {in_sentence(used)}." if used else "Parameters: none."
+        if self.assumptions.condition != sp.true:
+            note += f" Assumed: {in_sentence(self.assumptions.condition)}."
+        return Display((r", \qquad ".join(formulas),)), Prose(note)
+
+    def solve(self, replaced: Mapping[str, Maths] | None = None) -> Solution:
+        work = Work(self.assumptions, self._read_replacements(replaced or {}))
+        importlib.import_module(self.task.derivation).derive(work, **{**self.task.defaults, **self.inputs})
+        if not work.checks:
+            raise UndecidedError("the result was not verified, and is withheld")
+        if unused := [name for name in replaced or () if name not in work.quantities]:
+            raise InputError(f"this problem has no step '{unused[0]}'. Its steps are: {', '.join(work.quantities)}.")
+        record = replace(
+            self.record,
+            statement=self.record.statement or Prose(work.statement),
+            steps=work.steps,
+            answers={name: work.quantities[name] for name in self.task.answers if name in work.quantities},
+            quantities=work.quantities,
+            verified=all(work.checks),
+        )
+        return Solution(record, lambda values: self.solve({**(replaced or {}), **values}))
+
+    def _read_replacements(self, raw: Mapping[str, Maths]) -> dict[str, Any]:
+        kinds, values = {**self.task.answers, **self.task.steps}, {}
+        for name, value in raw.items():
+            if name not in kinds:
+                raise unknown(f"step of {self.task.name}", name, kinds)
+            with reading(name):
+                values[name] = self.reader.read(kinds[name], value)
+        return values
+
+
+def references_for(
+    own: Mapping[str, Any], shared: Mapping[str, Any], earlier: Mapping[str, Solution], tasks: Mapping[str, Task]
+) -> dict[str, dict[str, Any]]:
+    """What the names in a part's own inputs stand for: shared inputs, and answers of earlier parts.
+
+    A parameter of the shared inputs stays a parameter; `a.K` always names the answer K of part a.
+    """
+    kinds = {name: spec.kind for task in tasks.values() for name, spec in task.inputs.items() if not spec.choices}
+    maths = {name: (kinds[name], raw) for name, raw in shared.items() if name in kinds and name != "assume"}
+    reader, values = Reader(maths), dict[str, Any]()
+    for name in maths:
+        with reading(name):
+            values[name] = reader.read(*maths[name])
+    taken = {key(x.name) for x in parameters(*(part for value in values.values() for part in parts(value)))}
+    for letter, solution in earlier.items():
+        answers = solution.answers
+        if solution.error is not None and (task := tasks.get(record_of(solution).task or "")):
+            answers = dict.fromkeys(task.answers, InputError(f"it is an answer of part {letter}, which was not solved"))
+        values |= answers | {f"{letter}.{name}": value for name, value in answers.items()}
+    values = {name: value for name, value in values.items() if key(name) not in taken}
+    return {name: values for name in own if name != "assume"}
+
+
+def _choice(spec: Input, raw: Any) -> str:
+    typed = "".join(str(raw).replace("−", "-").replace("*", "").split()).lower()
+    if (found := next((choice for choice in spec.choices if choice.lower() == typed), None)) is None:
+        raise InputError(f"{str(raw)!r} is not one of {', '.join(spec.choices)}")
+    return found
+
+
+def _assumptions(typed: Boolean, facts: Boolean, used: list[sp.Symbol]) -> Assumptions:
+    with reading("assume"):
+        if typed.has(sp.Eq):
+            raise InputError("only inequalities can be assumed; put a parameter's value in the input itself")
+        if not any(part.free_symbols & set(used) for part in sp.And.make_args(typed)) and typed.free_symbols and used:
+            raise unknown("parameter", parameters(typed)[0].name, (x.name for x in used))
+        assumptions = Assumptions(typed & facts)
+        if assumptions.is_contradictory:
+            raise InputError("no value meets these assumptions")
+    return assumptions
+
+
+def _shown(spec: Input, value: Any) -> str:
+    return roots_tex(value) if spec.kind is Kind.ROOTS else tex(value)

@@ -1,0 +1,14 @@
+"""The tasks, in a folder for each topic. A topic's `__init__` declares them; the files beside it derive them."""
+
+from symctl.declaration import Task
+from symctl.errors import unknown
+from symctl.tasks import laplace, optimal, placement, stability
+from symctl.tasks.registry import TASKS
+
+__all__ = ["TASKS", "find_task", "laplace", "optimal", "placement", "stability"]
+
+
+def find_task(name: str) -> Task:
+    if name not in TASKS:
+        raise unknown("task", name, TASKS)
+    return TASKS[name]

@@ -1,0 +1,175 @@
+"""Partial fractions with their residues worked out, for one function or for a matrix of them."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from symctl.algebra.fields import Polynomial, coefficients, derivative
+from symctl.algebra.matrices import Matrix
+from symctl.algebra.partial_fractions import Expansion, Term
+from symctl.algebra.symbols import parameters, s
+from symctl.derivation.work import Line, Work
+from symctl.notation.expressions import join_terms
+from symctl.notation.formulas import at, operand, over, power
+from symctl.notation.roots import factored_tex
+from symctl.notation.values import tex
+
+# Larger matrices of residues fill pages, so their working is left out.
+MOST_WORKED_ENTRIES = 16
+
+
+@dataclass(frozen=True)
+class Fractions:
+    """An expansion, and the shape in which its functions stand on the sheet."""
+
+    expansion: Expansion
+    size: int
+    """The functions are the entries of a square matrix of this size."""
+    symbol: str
+    top: str = ""
+    """A name for the numerator, to stand in the working instead of a whole matrix."""
+
+    def wrap(self, values: Iterable[sp.Expr]) -> Matrix:
+        return Matrix(self.size, self.size, list(values))
+
+    def polynomials(self, values: Iterable[Polynomial]) -> Matrix:
+        return self.wrap(map(self.expansion.field.polynomial_expr, values))
+
+    def quotient(self, top: Matrix, bottom: Any) -> str:
+        if tex(bottom) == "1":
+            return tex(top)
+        if self.size == 1:
+            return over(top, bottom)
+        is_number = isinstance(bottom, sp.Rational)
+        return f"{tex(1 / bottom).removesuffix('1') if is_number else over(1, bottom)} {tex(top)}"
+
+    def covered(self, term: Term) -> str:
+        """What is left when a term's factor is covered up."""
+        rest = _cofactor(self, term)
+        is_first = term.power == term.factor.multiplicity
+        return over(self.top, rest) if self.top and is_first else self.quotient(self.polynomials(term.remaining), rest)
+
+    @property
+    def is_worked(self) -> bool:
+        return self.size**2 <= MOST_WORKED_ENTRIES
+
+    @property
+    def is_elementary(self) -> bool:
+        """Whether there is nothing to split."""
+        factors = self.expansion.factors
+        return len(factors) == 1 and not any(any(term.numerators) for term in self.expansion.terms[:-1])
+
+
+def write_fractions(work: Work, fractions: Fractions) -> None:
+    expansion, symbol = fractions.expansion, fractions.symbol
+    if fractions.is_elementary or not expansion.terms:
+        return
+    names = list(_names(fractions))
+    work.step("Partial fractions", "Each factor of the denominator gives one term for each of its powers.")
+    form = [
+        over(_numerator(term, own), power(term.factor.expr, term.power) if term.power > 1 else term.factor.expr)
+        for term, own in zip(expansion.terms, names, strict=True)
+    ]
+    work.show((symbol, " + ".join(form)))
+    if not fractions.is_worked:
+        work.say("The numerators are matrices, found by the cover-up rule.")
+        work.summarised()
+        return
+    for factor in expansion.factors:
+        own = [(term, name) for term, name in zip(expansion.terms, names, strict=True) if term.factor is factor][::-1]
+        if factor.degree == 1:
+            _linear(work, fractions, own)
+        else:
+            _higher(work, fractions, own)
+
+
+def _names(fractions: Fractions) -> Iterator[list[str]]:
+    """For each term the names of its unknowns: one for each coefficient, or one for a whole polynomial."""
+    taken = {x.name[0] for x in parameters(*fractions.expansion.field.generators)}
+    letter = next((x for x in ("ckrq" if fractions.size == 1 else "RSUE") if x not in taken), r"\rho")
+    count = 0
+    for term in fractions.expansion.terms:
+        number = 2 if term.factor.degree == 2 else 1
+        yield [f"{letter}_{{{count + k + 1}}}" + "(s)" * (term.factor.degree > 2) for k in range(number)]
+        count += number
+
+
+def _numerator(term: Term, names: list[str]) -> str:
+    return f"{names[0]} s + {names[1]}" if term.factor.degree == 2 else names[0]
+
+
+def _cofactor(fractions: Fractions, term: Term) -> str:
+    return factored_tex([x for x in fractions.expansion.factors if x is not term.factor])
+
+
+def _linear(work: Work, fractions: Fractions, terms: list[tuple[Term, list[str]]]) -> None:
+    top = terms[0][0]
+    field, root = fractions.expansion.field, -top.factor.coefficients[0]
+    place = f"s = {tex(root)}"
+    covered = fractions.covered(top)
+    if len(terms) > 1:
+        work.say(f"At the repeated pole ${place}$, cover up its factor; the lower powers come from derivatives.")
+    elif top.factor is next(x for x in fractions.expansion.factors if x.degree == x.multiplicity == 1):
+        work.say("At a simple pole, cover up its factor and put the pole into what is left.")
+    tops, lines = top.remaining, list[Line]()
+    for order, (term, (name,)) in enumerate(terms):
+        value = fractions.polynomials(term.numerators)
+        if order:
+            # The quotient rule, over cofactor^(order + 1).
+            tops = [derivative(x) * top.cofactor - order * x * derivative(top.cofactor) for x in tops]
+            operator = (
+                r"\frac{d}{ds}" if order == 1 else rf"\frac{{1}}{{{order}!}} \frac{{d^{{{order}}}}}{{ds^{{{order}}}}}"
+            )
+            scaled = [x.quo_ground(field.element(math.factorial(order))) for x in tops]
+            below = power(_cofactor(fractions, top), order + 1) if top.cofactor != 1 else "1"
+            working = [
+                at(f"{operator} {operand(covered)}", place),
+                at(fractions.quotient(fractions.polynomials(scaled), below), place),
+            ]
+        else:
+            above = fractions.polynomials(x.rem(top.factor.polynomial) for x in tops)
+            below = field.polynomial_expr(top.cofactor.rem(top.factor.polynomial))
+            working = [at(covered, place), fractions.quotient(above, below)]
+        lines.append((name, *working, value))
+    work.show(*lines)
+
+
+def _higher(work: Work, fractions: Fractions, terms: list[tuple[Term, list[str]]]) -> None:
+    factor, field = terms[0][0].factor, fractions.expansion.field
+    for index, (term, names) in enumerate(terms):
+        covered = fractions.covered(term)
+        lead = (
+            "Take that term off, cancel the factor once, and do the same again"
+            if index
+            else f"Cover up the factor ${tex(factor.expr)}$"
+        )
+        if factor.degree > 2:
+            work.say(
+                f"{lead}. The numerator agrees with what is left at every root of the factor, so it is the "
+                "remainder modulo the factor."
+            )
+            work.show(
+                (
+                    names[0],
+                    rf"{operand(covered)} \text{{ mod }} {operand(factor.expr)}",
+                    fractions.polynomials(term.numerators),
+                )
+            )
+            continue
+        root = factor.pair.roots[0]
+        parts = "real and imaginary parts" if factor.pair.oscillates else "the terms with and without the square root"
+        work.say(f"{lead}." if index else f"{lead} and put in one of its roots; then compare {parts}.")
+        value = fractions.polynomials(term.numerators).xreplace({s: root}).applyfunc(sp.expand_mul)
+        slope, constant = (fractions.wrap(field.expr(coefficients(x, 2)[k]) for x in term.numerators) for k in (1, 0))
+        work.show(
+            (f"{operand(root)} {names[0]} + {names[1]}", at(covered, f"s = {tex(root)}"), value),
+            rf"{names[0]} = {tex(slope)}, \qquad {names[1]} = {tex(constant)}",
+        )
+
+
+def sum_tex(expansion: Expansion) -> str:
+    """The partial fractions of a single function, in the order of their poles."""
+    return join_terms([tex(x) for x in expansion.summands(0)] or ["0"])

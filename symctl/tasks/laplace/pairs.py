@@ -1,0 +1,163 @@
+"""From partial fractions to time, through the transform pairs that they need."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import sympy as sp
+
+from symctl.algebra.assumptions import defined_when
+from symctl.algebra.fields import coefficients
+from symctl.algebra.matrices import Matrix
+from symctl.algebra.partial_fractions import Term
+from symctl.algebra.roots import Factor
+from symctl.algebra.signals import Mode, divide, mode, modes
+from symctl.algebra.symbols import fresh, s, t
+from symctl.derivation.work import Work
+from symctl.notation.expressions import join_terms
+from symctl.notation.formulas import operand, over, power, times
+from symctl.notation.ordering import is_negative
+from symctl.notation.values import in_sentence, tex
+from symctl.tasks.laplace.fractions import Fractions
+
+
+@dataclass(frozen=True)
+class Pair:
+    weight: Matrix
+    transform: str
+    signal: sp.Expr
+
+
+@dataclass(frozen=True)
+class Inverted:
+    modes: list[Mode]
+    exact: Matrix
+    real_form: Matrix
+    """The same, with decimals for roots that have no closed form."""
+
+
+def invert(work: Work, fractions: Fractions, symbol: str) -> Inverted:
+    expansion, count = fractions.expansion, fractions.size**2
+    found = modes(expansion)
+    exact = fractions.wrap(sp.Add(*(x.signal(k) for x in found)) for k in range(count))
+    real_form = exact
+    if any(x.needs_decimals for x in found):
+        real_form = fractions.wrap(sp.Add(*(x.real_signal(k) for x in found)) for k in range(count))
+    if not found:
+        return Inverted(found, exact, real_form)
+
+    work.step("Transform pairs", "The transform is linear, so each term is inverted on its own.")
+    for factor in expansion.factors:
+        if factor.degree == 2:
+            _complete_square(work, factor)
+    pairs = [pair for term in expansion.terms if term.factor.degree <= 2 for pair in _pairs(fractions, term)]
+    if pairs:
+        _write_quadratic_terms(work, fractions)
+        work.say("The pairs that are needed:" if len(pairs) > 1 else "The pair that is needed:")
+        work.table(
+            ((pair.transform, pair.signal) for pair in pairs), ("transform", "function for $t > 0$"), links=[r"\to"]
+        )
+    for x in found:
+        if x.factor.degree > 2:
+            _by_residues(work, fractions, x)
+    if all(x.factor.degree <= 2 for x in found) and fractions.is_worked:
+        work.say("Term by term, that gives")
+        weighted = _weighted(pairs, [tex(pair.signal) for pair in pairs])
+        work.show((symbol, weighted))
+    work.provided(defined_when([*exact, *(c for x in expansion.factors for c in x.coefficients)], work.assumptions))
+    return Inverted(found, exact, real_form)
+
+
+def _write_quadratic_terms(work: Work, fractions: Fractions) -> None:
+    lines = []
+    for term in fractions.expansion.terms:
+        if term.factor.degree == 2 and fractions.is_worked and (own := list(_pairs(fractions, term))):
+            top, below = fractions.polynomials(term.numerators), term.factor.expr**term.power
+            whole = tex(top[0] / below) if fractions.size == 1 else fractions.quotient(top, below)
+            if whole != (split := _weighted(own, [pair.transform for pair in own])):
+                lines.append((whole, split))
+    if lines:
+        work.say("Write each numerator in the terms that a table of transforms uses:")
+        work.show(*lines)
+
+
+def _completed(factor: Factor) -> str:
+    pair = factor.pair
+    return f"{power(s - pair.centre, 2)} {'+' if pair.oscillates else '-'} {power(pair.offset, 2 - (pair.offset == 1))}"
+
+
+def _complete_square(work: Work, factor: Factor) -> None:
+    pair = factor.pair
+    if pair.centre != 0:
+        work.say("Complete the square:")
+        work.show((factor.expr, _completed(factor)))
+    squared = factor.squared_frequency * (1 if pair.oscillates else -1)
+    condition = work.assumptions.require(squared, ">")
+    if condition != sp.true:
+        kind = "complex" if pair.oscillates else "real and distinct"
+        other = (
+            r" Where they are real, the same formula holds with $\cosh$ and $\sinh$ and the opposite sign "
+            "under the root."
+        )
+        work.say(
+            f"The roots of ${tex(factor.expr)}$ are {kind} when {in_sentence(condition)}, the case taken here."
+            + other * (pair.oscillates and -1 in work.assumptions.signs(squared))
+        )
+        work.provided(condition)
+
+
+def _pairs(fractions: Fractions, term: Term) -> Iterator[Pair]:
+    """The term as multiples of the transforms that a table lists: k!/(s - p)^(k+1), and ω or s - σ over a square."""
+    factor, field = term.factor, fractions.expansion.field
+    if factor.degree == 1:
+        below, scale = tex(factor.expr), sp.factorial(term.power - 1)
+        units = [(field.ring.one, scale, [x.LC for x in term.numerators])]
+    else:
+        below, scale = _completed(factor), factor.pair.offset if term.power == 1 else sp.S.One
+        centre = field.element(factor.pair.centre)
+        linear = [coefficients(x, 2) for x in term.numerators]
+        units = [
+            (field.ring.gens[0] - field.ring.ground_new(centre), sp.S.One, [b for _, b in linear]),
+            (field.ring.one, scale, [c + b * centre for c, b in linear]),
+        ]
+    for unit, scale, weights in units:
+        if any(weights):
+            transform = over(field.polynomial_expr(unit) * scale, power(below, term.power) if term.power > 1 else below)
+            signal = mode(factor, {term.power: [unit]}).signal(0)
+            if scale != 1:
+                signal = sp.Mul(*(x for x in sp.Mul.make_args(signal) if x.has(t)))
+            yield Pair(fractions.wrap(divide(field.expr(x), scale) for x in weights), transform, signal)
+
+
+def _weighted(pairs: list[Pair], functions: list[str]) -> str:
+    terms = []
+    for pair, function in zip(pairs, functions, strict=True):
+        if pair.weight.shape != (1, 1):
+            terms.append(tex(pair.weight) + f" {operand(function)}" * (function != "1"))
+        else:
+            (weight,) = pair.weight
+            terms.append(
+                f"-{times(-weight, operand(function))}" if is_negative(weight) else times(weight, operand(function))
+            )
+    return join_terms(terms)
+
+
+def _by_residues(work: Work, fractions: Fractions, found: Mode) -> None:
+    factor, field = found.factor, fractions.expansion.field
+    p = tex(fresh("p z", *field.generators))
+    work.say(
+        f"The roots of the factor of degree {factor.degree} have no short closed form. Each root ${p}$ adds "
+        rf"$r({p}) e^{{{p} t}}$, where $r$ is the residue there, written as a polynomial modulo the factor:"
+    )
+    if fractions.is_worked:
+        residue = sum(
+            (fractions.polynomials(row) * t**k for k, row in enumerate(found.residues)),
+            fractions.wrap([0] * fractions.size**2),
+        )
+        work.show(("r(s)", residue))
+    else:
+        work.summarised()
+    work.say(
+        rf"A pair ${p} = \sigma \pm j\omega$ adds up to the real function "
+        r"$2e^{\sigma t}(\operatorname{Re} r \cos \omega t - \operatorname{Im} r \sin \omega t)$, "
+        r"with $r$ taken at $\sigma + j\omega$."
+    )

@@ -1,0 +1,80 @@
+"""The characteristic polynomial, from each way of stating a system."""
+
+import sympy as sp
+
+from symctl.algebra.fields import coefficients_of, tidy
+from symctl.algebra.matrices import Matrix
+from symctl.algebra.root_count import count_roots_of
+from symctl.algebra.roots import factors_of
+from symctl.algebra.symbols import s
+from symctl.derivation.work import Work
+from symctl.errors import UnsolvableError
+from symctl.models.state_space import StateSpace
+from symctl.models.transfer import UNITY, Loop, TransferFunction
+from symctl.notation.formulas import plus
+from symctl.notation.values import tex
+from symctl.tasks.determinants import write_characteristic_polynomial
+
+TITLE = "Characteristic polynomial"
+
+
+def as_given(work: Work, polynomial: sp.Expr) -> sp.Expr:
+    work.step(TITLE, "The poles are the roots of $D(s)$, written here in descending powers.")
+    return work.result("characteristic_polynomial", "D(s)", polynomial, tidy(polynomial))
+
+
+def of_transfer(work: Work, tf: TransferFunction) -> sp.Expr:
+    work.step(TITLE, "The poles are the roots of the denominator." + " The delay adds none." * bool(tf.delay))
+    polynomial = work.result("characteristic_polynomial", "D(s)", tf.denominator, tidy(tf.denominator))
+    _note_common_factor(work, tf)
+    if len(coefficients_of(tf.numerator)) > len(coefficients_of(tf.denominator)):
+        work.say("The function is improper: wherever its poles lie, its gain grows without bound with frequency.")
+    return polynomial
+
+
+def of_matrix(work: Work, A: Matrix) -> sp.Expr:
+    work.step(TITLE, r"The poles are the eigenvalues of $A$, the roots of $D(s) = \det(sI - A)$.")
+    return write_characteristic_polynomial(work, StateSpace.of(A).A)
+
+
+def of_loop(work: Work, loop: Loop) -> sp.Expr:
+    open_loop = loop.open_loop
+    if open_loop.delay:
+        raise UnsolvableError(
+            "the loop has a delay, so its characteristic equation is not a polynomial and the Routh test does not "
+            "apply. Its stability follows from the gain and phase margins"
+        )
+    polynomial = loop.characteristic_polynomial()
+    if polynomial == 0:
+        raise UnsolvableError("the open loop equals -1, so 1 + L(s) is zero for every s and the loop is not defined")
+    name = "C(s)" * (loop.controller != UNITY) + "G(s)" + "H(s)" * (loop.sensor != UNITY)
+    work.step(TITLE, f"The closed-loop poles solve $1 + {name} = 0$: add the open loop's numerator to its denominator.")
+    if name != "G(s)":
+        work.show((name, open_loop))
+    working = plus(open_loop.denominator, open_loop.numerator)
+    if len(coefficients_of(polynomial)) < len(coefficients_of(open_loop.denominator)):
+        raise UnsolvableError("the open loop tends to -1 at high frequency, so the closed loop is improper (ill-posed)")
+    polynomial = work.result("characteristic_polynomial", "D(s)", working, polynomial)
+    _note_common_factor(work, open_loop)
+    return polynomial
+
+
+def _note_common_factor(work: Work, tf: TransferFunction) -> None:
+    if tf.numerator == 0 or (common := tf.common_factor()) == 1:
+        return
+    work.say(
+        f"Numerator and denominator share the factor ${tex(common)}$. It is not cancelled: its mode is still there."
+    )
+    for factor in factors_of(common, work.assumptions):
+        if factor.is_numeric and not count_roots_of(factor.expr).stable:
+            work.say(f"The hidden mode of ${tex(factor.expr)}$ does not decay, and no gain can move it.")
+
+
+def shifted(work: Work, polynomial: sp.Expr, decay: sp.Expr) -> sp.Expr:
+    work.step(
+        "Shift",
+        rf"A root of $D(s)$ lies left of ${tex(-decay)}$ exactly when the matching root of "
+        rf"$D({tex(s - decay)})$ lies in the left half-plane, so the test is made on that polynomial.",
+    )
+    moved = tidy(polynomial.xreplace({s: s - decay}))
+    return work.result("shifted_polynomial", r"D_{\sigma}(s)", f"D({tex(s - decay)})", moved)

@@ -1,0 +1,113 @@
+"""A polynomial with no parameter: how many roots lie on each side, and where."""
+
+import sympy as sp
+
+from symctl.algebra.fields import Field, coefficients_of
+from symctl.algebra.real_roots import count_real_roots, sign_changes
+from symctl.algebra.root_count import RootCount, count_roots_of
+from symctl.algebra.roots import all_roots, are_roots, factors_of
+from symctl.algebra.routh import Case, RouthTable, leading_term, limit_sign, mirrored_part
+from symctl.algebra.symbols import s
+from symctl.derivation.work import Work
+from symctl.errors import InputError
+from symctl.notation.formulas import times
+from symctl.notation.roots import factored_tex
+from symctl.notation.values import tex
+from symctl.tasks.modes import counted, write_roots
+from symctl.tasks.stability.question import Question
+from symctl.tasks.stability.table import write_table
+
+
+def conclude(work: Work, question: Question, table: RouthTable, column: list[sp.Expr]) -> None:
+    if any(x.free_symbols - {table.epsilon} for x in column):
+        raise InputError("the first column holds a parameter, but the polynomial has none")
+    count = _split(work, question, table) if table.hides_roots else _read_column(work, table, column)
+    right, axis = work.value("rhp_roots", sp.Integer(count.right)), work.value("axis_roots", sp.Integer(count.axis))
+    stable = work.value("stable", sp.S(right == 0 and axis == 0))
+    work.value("stable_when", stable)
+
+    factors = factors_of(question.original, work.assumptions)
+    work.step("Poles", "The criterion does not need the poles themselves. They are given for reference.")
+    if len(factors) > 1 or factors[0].multiplicity > 1:
+        work.show(("D(s)", factored_tex(factors, coefficients_of(question.original)[-1])))
+    write_roots(work, "poles", "p", factors)
+
+    is_marginal = (
+        bool(axis)
+        and not right
+        and not question.decay
+        and not any(x.multiplicity > 1 and count_roots_of(x.expr).axis for x in factors)
+    )
+    where = f"right of {question.line}" if question.decay else "in the right half-plane"
+    summary = f"it has {counted(right, 'pole')} {where} and {axis or 'none'} on {question.line}"
+    work.answer(
+        "Stability needs every pole strictly on the left."
+        if not question.decay
+        else "Every pole must lie strictly on the left.",
+        f"{question.verdict(stable == sp.true)}" + ("." if stable == sp.true else f": {summary}."),
+        "Those on the axis are simple, so it is marginally stable." if is_marginal else "",
+    )
+    exact = count_roots_of(question.tested)
+    work.verify(
+        f"An exact count by the argument principle and Sturm's theorem, which uses no Routh table, also finds "
+        f"{counted(exact.right, 'root')} {where} and {exact.axis or 'none'} on {question.line}. "
+        "Multiplied out, the poles give the polynomial back.",
+        RootCount(right, axis) == exact
+        and (stable == sp.true) == exact.stable
+        and are_roots(all_roots(factors, decimals=True) or [], coefficients_of(question.original), {}),
+    )
+
+
+def _read_column(work: Work, table: RouthTable, column: list[sp.Expr]) -> RootCount:
+    work.step("Sign changes", "Each change of sign down the first column is one root in the right half-plane.")
+    signs = [limit_sign(x, table.epsilon) for x in column]
+    epsilon = tex(table.epsilon)
+    leading = [(x, leading_term(x, table.epsilon)) for x in column if x.has(table.epsilon)]
+    if limits := [
+        rf"{tex(x)} \approx {tex(c * table.epsilon**k)}" for x, (c, k) in leading if x != c * table.epsilon**k
+    ]:
+        work.say(f"For small positive ${epsilon}$,")
+        work.show(*limits)
+    work.show(r"\text{signs:} \quad " + " ".join(f"({'-0+'[x + 1]})" for x in signs))
+    right = sign_changes(signs)
+    work.say(f"There {'are' if right > 1 else 'is'} {counted(right, 'change')} of sign.")
+    first = next((k for k, row in enumerate(table.rows) if row.case is Case.ZERO_ROW), None)
+    if first is None:
+        return RootCount(right, signs.count(0))
+    degree, below = table.rows[first - 1].power, sign_changes(signs[first - 1 :])
+    work.say(
+        f"The auxiliary polynomial has {counted(degree, 'root')}. From its row down there "
+        f"{'are' if below > 1 else 'is'} "
+        f"{counted(below, 'change')} of sign; each is a root on the right with a mirror image on the left. "
+        f"That leaves ${degree} - 2 \\times {below} = {degree - 2 * below}$ on the imaginary axis."
+    )
+    return RootCount(right, degree - 2 * below)
+
+
+def _split(work: Work, question: Question, table: RouthTable) -> RootCount:
+    """Count the mirrored roots and the others apart."""
+    mirrored, rest = mirrored_part(question.tested)
+    work.step(
+        "Roots that the table hides",
+        f"The even and odd parts of ${question.symbol}$ share a factor $P(s)$, whose roots are mirrored in the origin. "
+        f"Putting in ${tex(table.epsilon)}$ moves such roots off the imaginary axis, so the signs above cannot be "
+        "trusted. Take the factor out:",
+    )
+    work.show((question.symbol, "P(s) R(s)", times(mirrored, rest)))
+    degree, axis = len(coefficients_of(mirrored)) - 1, _axis_roots(mirrored)
+    work.say(
+        rf"$P(j\omega) = 0$ has {counted(axis, 'real solution')} $\omega$, with multiplicity: these are the "
+        "roots on the "
+        f"axis. Of the other roots of $P$, half are on the right: {(degree - axis) // 2}."
+    )
+    right = 0
+    if rest.has(s):
+        own, column = write_table(work, rest, "Routh table of the other factor", named=False)
+        right = _read_column(work, own, column).right
+    return RootCount(right + (degree - axis) // 2, axis)
+
+
+def _axis_roots(mirrored: sp.Expr) -> int:
+    on_axis = sp.Add(*(c * (-1) ** (k // 2) * s**k for k, c in enumerate(coefficients_of(mirrored))))
+    field = Field([on_axis])
+    return count_real_roots(field, field.polynomial(on_axis))
