@@ -2,7 +2,7 @@
 
 import math
 import re
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import mpmath
 import sympy as sp
@@ -58,18 +58,16 @@ def join_terms(terms: list[str]) -> str:
 
 def join_factors(factors: list[str]) -> str:
     """Factors side by side, with a dot only where two numbers would run together."""
-    joined = ""
-    for factor in factors:
-        if not joined:
-            gap = ""
-        elif factor[0].isdigit() or factor.startswith(r"\frac"):
+    joined = "".join(factors[:1])
+    for before, factor in pairwise(factors):
+        if factor[0].isdigit() or factor.startswith(r"\frac"):
             gap = r" \cdot "
-        elif re.search(r"\\sqrt(\[\d+\])?\{[^{}]*\}$|10\^\{-?\d+\}$", joined) and re.match("[A-Za-z]", factor):
+        elif re.search(r"^\\sqrt|10\^\{-?\d+\}$", before) and factor[0].isalpha():
             gap = r"\,"
-        elif (joined[-1].isdigit() and not re.match(r"e|\\(sin|cos|tan|ln|arc)", factor)) or factor[0] == "(":
-            gap = " " if joined.endswith(r"\delta") else ""
+        elif (before[-1].isdigit() and not re.match(r"e|\\(sin|cos|tan|ln|arc)", factor)) or factor[0] == "(":
+            gap = " " if before.endswith(r"\delta") else ""
         else:
-            gap = " "
+            gap = "" if before.endswith(")") and factor[0] == "s" else " "
         joined += gap + factor
     return joined
 

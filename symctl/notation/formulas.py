@@ -30,9 +30,10 @@ def times(*values: Any) -> str:
 def traced(a: Any, b: Any) -> str:
     """A product in which both factors can still be recognised: (1)(3), not 3."""
     first, second = tex(a), tex(b)
-    if "1" in (first, second) or (second[0].isdigit() and not first[0].isdigit() and not is_sum(second)):
+    if "1" in (first, second):
         return bracket(first) + bracket(second)
-    return times(first, second)
+    is_coefficient = second.isdigit() and second != "0" and first[0] not in "-0123456789" and r"\frac" not in first
+    return times(second, first) if is_coefficient else times(first, second)
 
 
 def minus(a: Any, b: Any) -> str:

@@ -67,7 +67,10 @@ def ordered_terms(total: sp.Expr) -> list[sp.Expr]:
     if total.is_number:
         return sorted(terms, key=lambda x: (is_negative(x), all(map(is_negative, terms)) and not x.is_Number))
     # 30 - K and 1 + 3a - a², not -K + 30.
-    ascends = len(terms) == 2 or (len(total.free_symbols) == 1 and terms[-1].is_Number and not total.has(t))
+    if len(total.free_symbols) > 1 and not total.has(t):
+        lead = next((x for x in terms if not is_negative(x)), terms[0])
+        return [lead, *(x for x in terms if x is not lead)]
+    ascends = len(terms) == 2 or (terms[-1].is_Number and not total.has(t))
     return terms[::-1] if ascends and is_negative(terms[0]) and not is_negative(terms[-1]) else terms
 
 

@@ -281,7 +281,8 @@ class Builder:
         left, right = map(self.scalar, node.children)
         if any(x.has(sp.I) or (x.is_number and not x.is_real) for x in (left, right)):
             raise self.fail(node, "only real values can be compared")
-        return sp.Rel(left, right, "==" if node.text == "=" else node.text)
+        relation = sp.Rel(left, right, "==" if node.text == "=" else node.text)
+        return relation.reversed if left.is_number and not right.is_number else relation
 
 
 def from_coefficients(descending: list[sp.Expr]) -> sp.Expr:

@@ -10,7 +10,7 @@ from symctl.derivation.record import Chapter
 from symctl.rendering.latex_text import escape
 from symctl.rendering.layout import Row
 from symctl.rendering.outline import Heading, Item, Title, outline, paragraphs, printable, spans
-from symctl.rendering.page import is_long, page_rows, page_table, right_side
+from symctl.rendering.page import is_long, page_rows, page_table, right_side, stays_together
 from symctl.rendering.tree import source
 
 _HEADINGS = {1: "section", 2: "subsection", 3: "step"}
@@ -70,7 +70,8 @@ def _item(item: Item, boxed: bool) -> str:
 
 
 def _display(rows: list[Row], is_compact: bool) -> str:
-    body = " \\\\\n".join(f"  {source(row.left)} &{right_side(row)}" for row in rows)
+    end = r" \\*" if stays_together(rows) else r" \\"
+    body = f"{end}\n".join(f"  {source(row.left)} &{right_side(row)}" for row in rows)
     if is_compact:
         return f"\\hspace*{{\\mathindent}}$\\begin{{aligned}}\n{body}\n\\end{{aligned}}$"
     return f"\\begin{{align*}}\n{body}\n\\end{{align*}}"

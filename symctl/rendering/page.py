@@ -8,6 +8,7 @@ from symctl.rendering.widths import PAGE_WIDTH, height, width
 BOX_PADDING = 1.5
 COLUMN_GAP = 1.4
 TALLEST_BOX = 28
+TALLEST_UNBROKEN = 9
 
 
 def page_rows(display: Display, *, boxed: bool) -> list[Row]:
@@ -29,3 +30,8 @@ def right_side(row: Row) -> str:
     written = source(row.right)
     is_binary = row.continues and len(row.right) > 1 and row.right[1].shape in (Shape.SIGN, Shape.TIMES)
     return written.replace(r"\quad", r"\quad {}", 1) if is_binary else written
+
+
+def stays_together(rows: list[Row]) -> bool:
+    """Whether a display is short enough to be kept on one page."""
+    return sum(height(row.right) for row in rows) <= TALLEST_UNBROKEN

@@ -1,5 +1,5 @@
 #set page(paper: "a4", margin: 25mm, numbering: "1")
-#set text(font: ("New Computer Modern", "Libertinus Serif", "New Computer Modern Math"), size: 11pt, lang: "en")
+#set text(font: ("New Computer Modern", "Libertinus Serif", "New Computer Modern Math"), size: 11pt, lang: "en", overhang: false)
 #set par(justify: true, spacing: 0.95em, leading: 0.6em)
 #set math.mat(column-gap: 1em, row-gap: 0.55em)
 #show math.equation.where(block: true): set align(left)
@@ -13,7 +13,7 @@
 
 // Typst sets a matrix's entries hard against its brackets.
 #let mat(delim: none, ..rows) = $lr(\[ thin #math.mat(delim: none, ..rows) thin \])$
-#let cell(formula) = text(top-edge: "bounds", bottom-edge: "bounds", math.equation(math.display(formula.body)))
+#let cell(formula) = text(top-edge: "bounds", bottom-edge: "bounds", $display(#box(width: 0pt, hide($|$)) #formula.body)$)
 #let lead(body) = block(sticky: true, width: 100%, body)
 #let answer(long: false, body) = block(stroke: 0.5pt, inset: 0.75em, width: 100%, breakable: long, body)
 #let ruled(columns, labelled, headed, ..cells) = pad(left: 1.5em, table(

@@ -9,12 +9,12 @@ from tex2typst import tex2typst
 from symctl.derivation.blocks import Box, Display, Plain, Prose, Table
 from symctl.derivation.record import Chapter
 from symctl.rendering.outline import Heading, Item, Title, outline, paragraphs, printable, spans
-from symctl.rendering.page import is_long, page_rows, page_table, right_side
+from symctl.rendering.page import is_long, page_rows, page_table, right_side, stays_together
 from symctl.rendering.tree import parse, source
 
 # What tex2typst drops goes through it as a word. Typst would otherwise pair lone brackets across lines.
 _CARRIED = {
-    "{}": ("emptygroup", "zws"),
+    "{}": ("emptygroup", "#box(width: 0pt);"),
     r"\Bigl(": ("openbracket", r'class("opening", stretch(\(, size: #1.8em))'),
     r"\Bigr)": ("closebracket", r'class("closing", stretch(\), size: #1.8em))'),
 }
@@ -75,8 +75,9 @@ def _item(item: Item, boxed: bool) -> str:
         case Plain():
             return "\n\n".join(map(_plain, paragraphs(item)))
         case Display():
-            lines = [f"{maths(source(row.left))} & {maths(right_side(row))}" for row in page_rows(item, boxed=boxed)]
-            return "$ " + " \\\n  ".join(lines) + " $"
+            rows = page_rows(item, boxed=boxed)
+            lines = " \\\n  ".join(f"{maths(source(row.left))} & {maths(right_side(row))}" for row in rows)
+            return f"#block(breakable: false)[$ {lines} $]" if stays_together(rows) else f"$ {lines} $"
         case Table():
             fitted = page_table(item)
             return _table(fitted) if isinstance(fitted, Table) else _item(fitted, boxed)

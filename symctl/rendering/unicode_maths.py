@@ -65,7 +65,8 @@ def _pieces(nodes: Nodes, tight: bool) -> list[str | Node]:
             elif node.shape is Shape.FRACTION and (before_value or (after_value and not node.spaced)):
                 pieces.append(f"({_text(node)})")
             else:
-                pieces.append(_text(node))
+                text = _text(node)
+                pieces.append("·" * (after_value and text[:1].isdigit() and node.shape is Shape.ROOT) + text)
     return pieces
 
 

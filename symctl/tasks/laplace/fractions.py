@@ -12,7 +12,7 @@ from symctl.algebra.matrices import Matrix
 from symctl.algebra.partial_fractions import Expansion, Term
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.work import Line, Work
-from symctl.notation.expressions import join_terms
+from symctl.notation.expressions import bracket, join_terms
 from symctl.notation.formulas import at, operand, over, power
 from symctl.notation.roots import factored_tex
 from symctl.notation.values import tex
@@ -126,7 +126,7 @@ def _linear(work: Work, fractions: Fractions, terms: list[tuple[Term, list[str]]
             scaled = [x.quo_ground(field.element(math.factorial(order))) for x in tops]
             below = power(_cofactor(fractions, top), order + 1) if top.cofactor != 1 else "1"
             working = [
-                at(f"{operator} {operand(covered)}", place),
+                at(f"{operator} {bracket(covered)}", place),
                 at(fractions.quotient(fractions.polynomials(scaled), below), place),
             ]
         else:
@@ -154,7 +154,7 @@ def _higher(work: Work, fractions: Fractions, terms: list[tuple[Term, list[str]]
             work.show(
                 (
                     names[0],
-                    rf"{operand(covered)} \text{{ mod }} {operand(factor.expr)}",
+                    rf"{bracket(covered)} \text{{ mod }} {operand(factor.expr)}",
                     fractions.polynomials(term.numerators),
                 )
             )

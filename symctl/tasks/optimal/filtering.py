@@ -87,7 +87,7 @@ def derive(
         work.show(rf"K_{{f}} = PC{T}V^{{-1}} \approx {tex(gain.evalf(DIGITS))}")
     gain = _recorded(work, "Kf", gain, solution)
     poles = solution.poles
-    if work.is_replaced("P", "Kf"):
+    if work.is_replaced("P", "Kf") and gain != (solution.P * weight).applyfunc(flatten):
         poles = all_roots(factors_of(characteristic_polynomial(A - gain * C), work.assumptions), decimals=True) or poles
     work.say("The estimation error obeys $A - K_{f} C$, whose eigenvalues are the filter's poles:")
     work.show(*numbered_roots(poles, r"\lambda"))
@@ -176,7 +176,8 @@ def _verify(work: Work, equation: Equation, P: Matrix, gain: Matrix, poles: list
         "its roots, and "
         "Sturm's theorem finds them all in the left half-plane. So $P$ is the stabilising solution.",
         all(
-            count_roots_of(polynomial).stable and are_roots(poles, coefficients_of(polynomial), point)
+            count_roots_of(polynomial).stable
+            and all(are_roots(own, coefficients_of(polynomial), point) for own in (poles, solution.poles))
             for polynomial, point in zip(polynomials, points, strict=True)
         ),
     )

@@ -123,6 +123,10 @@ def _verify_static_gain(work: Work, system: StateSpace, feedback: Matrix, H: sp.
     work.verify(
         "Feedback leaves the numerator of the transfer function as it is, and at $s = 0$ the closed loop equals 1.",
         tidy(H * top - bottom) == 0,
-        (r"\frac{Y(s)}{Y_{c}(s)}", times(H, over(numerator, denominator)), over(tidy(H * numerator), denominator)),
+        (
+            r"\frac{Y(s)}{Y_{c}(s)}",
+            times(H, over(numerator, denominator)),
+            *[over(tidy(H * numerator), denominator)] * H.is_number,
+        ),
         (r"\frac{Y(0)}{Y_{c}(0)}", over(tidy(H * top), bottom), *[tidy(H * top / bottom)] * (bottom != 0)),
     )

@@ -19,8 +19,11 @@ TITLE = "Characteristic polynomial"
 
 
 def as_given(work: Work, polynomial: sp.Expr) -> sp.Expr:
-    work.step(TITLE, "The poles are the roots of $D(s)$, written here in descending powers.")
-    return work.result("characteristic_polynomial", "D(s)", polynomial, tidy(polynomial))
+    expanded = tidy(polynomial)
+    work.step(TITLE, f"The poles are the roots of $D(s)$, which has degree {len(coefficients_of(expanded)) - 1}.")
+    if tex(expanded) != tex(polynomial):
+        work.show(("D(s)", polynomial, expanded))
+    return work.value("characteristic_polynomial", expanded)
 
 
 def of_transfer(work: Work, tf: TransferFunction) -> sp.Expr:

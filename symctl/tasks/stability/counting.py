@@ -24,13 +24,15 @@ def conclude(work: Work, question: Question, table: RouthTable, column: list[sp.
     count = _split(work, question, table) if table.hides_roots else _read_column(work, table, column)
     right, axis = work.value("rhp_roots", sp.Integer(count.right)), work.value("axis_roots", sp.Integer(count.axis))
     stable = work.value("stable", sp.S(right == 0 and axis == 0))
-    work.value("stable_when", stable)
+    always = work.value("stable_when", stable)
 
     factors = factors_of(question.original, work.assumptions)
     work.step("Poles", "The criterion does not need the poles themselves. They are given for reference.")
     if len(factors) > 1 or factors[0].multiplicity > 1:
         work.show(("D(s)", factored_tex(factors, coefficients_of(question.original)[-1])))
-    write_roots(work, "poles", "p", factors)
+    poles = write_roots(work, "poles", "p", factors)
+    if not work.is_replaced("poles"):
+        poles = all_roots(factors, decimals=True)
 
     is_marginal = (
         bool(axis)
@@ -53,8 +55,8 @@ def conclude(work: Work, question: Question, table: RouthTable, column: list[sp.
         f"{counted(exact.right, 'root')} {where} and {exact.axis or 'none'} on {question.line}. "
         "Multiplied out, the poles give the polynomial back.",
         RootCount(right, axis) == exact
-        and (stable == sp.true) == exact.stable
-        and are_roots(all_roots(factors, decimals=True) or [], coefficients_of(question.original), {}),
+        and stable == always == sp.S(exact.stable)
+        and are_roots(poles or [], coefficients_of(question.original), {}),
     )
 
 
@@ -98,8 +100,10 @@ def _split(work: Work, question: Question, table: RouthTable) -> RootCount:
     work.say(
         rf"$P(j\omega) = 0$ has {counted(axis, 'real solution')} $\omega$, with multiplicity: these are the "
         "roots on the "
-        f"axis. Of the other roots of $P$, half are on the right: {(degree - axis) // 2}."
+        "axis."
     )
+    if degree > axis:
+        work.say(f"Half of the other {degree - axis} roots of $P$ are on the right.")
     right = 0
     if rest.has(s):
         own, column = write_table(work, rest, "Routh table of the other factor", named=False)

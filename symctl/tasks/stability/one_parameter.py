@@ -4,6 +4,7 @@ from functools import reduce
 from operator import and_, or_
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from symctl.algebra.assumptions import holds
 from symctl.algebra.fields import Field, coefficients_of
@@ -51,7 +52,7 @@ def conclude(work: Work, question: Question, table: RouthTable, column: list[sp.
     ]
     condition = sp.true if whole.is_everything else sp.And(found.condition(), *others)
     is_plain = bool(found) and not whole.is_everything
-    work.value("stable_when", condition, _full_latex(ends, found) if is_plain and not others else None)
+    handed = work.value("stable_when", condition, _full_latex(ends, found) if is_plain and not others else None)
     if is_plain:
         _answer(work, question, ends, found)
     else:
@@ -60,7 +61,7 @@ def conclude(work: Work, question: Question, table: RouthTable, column: list[sp.
             "The conditions always hold." if found else "The conditions cannot all be met.",
             f"{question.verdict(bool(found))} for {'every' if found else 'any'} ${tex(K)}${allowed}.",
         )
-    _verify(work, question, ends, found, constants)
+    _verify(work, question, ends, found if handed == condition else handed, constants)
 
 
 def _row_by_row(work: Work, ends: EndPoints, line: Line, column: list[sp.Expr]) -> RealSet:
@@ -154,15 +155,22 @@ def _answer(work: Work, question: Question, ends: EndPoints, found: RealSet) -> 
     )
 
 
-def _verify(work: Work, question: Question, ends: EndPoints, found: RealSet, constants: list[sp.Expr]) -> None:
+def _verify(
+    work: Work, question: Question, ends: EndPoints, found: RealSet | Boolean, constants: list[sp.Expr]
+) -> None:
+    """`found` is a condition if it is a person's."""
     K, ascending, assumed = ends.parameter, coefficients_of(question.tested), work.assumptions.about(ends.parameter)
+    own = [x.identity[0] for x in _points(found)] if isinstance(found, RealSet) else differences(found)
+    if not is_rational_in(K, own):
+        raise InputError(f"stable_when must compare rational functions of {K}")
     cuts = [ascending[0], ascending[-1], crossing_function(ascending, K), *map(sp.denom, ascending)]
-    line = Line(K, cuts, constants)
+    line = Line(K, cuts, [*constants, *own])
     counts = {x: count_roots_of(question.tested.xreplace({K: x})) for x in line.points}
     stable = line.open_cells(lambda x: counts[x].stable)
     # Both routes' end points on one line, where the two sets can be compared cell by cell.
-    both = Line(K, [*cuts, *differences(assumed), *(x.identity[0] for x in _points(found))], constants)
-    agree = (both.carry(stable) & both.where(assumed)).cells == both.carry(found).cells
+    both = Line(K, [*cuts, *differences(assumed), *own], constants)
+    claimed = both.carry(found) if isinstance(found, RealSet) else both.where(found & assumed)
+    agree = (both.carry(stable) & both.where(assumed)).cells == claimed.cells
     work.verify(
         "Roots change sides only through the origin, through infinity, or as a pair on the axis. The values of "
         f"${tex(K)}$ where that can happen cut the line into intervals. An exact count of the roots at one "

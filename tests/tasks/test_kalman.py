@@ -1,0 +1,116 @@
+import random
+
+import control
+import numpy as np
+import pytest
+import scipy.integrate
+import scipy.linalg
+import sympy as sp
+from oracles import assert_same_roots, holds, numeric, random_matrix, same, same_matrix, text_of
+
+import symctl
+
+COURSE = {"A": "[0 1; -2 -3]", "C": "[1 0]", "M": "[0; 1]", "W": 1, "V": 0.5}
+
+
+def care(A, C, Q, V):
+    return scipy.linalg.solve_continuous_are(np.transpose(A), np.transpose(C), Q, V)
+
+
+def test_the_course_example_is_exact():
+    answers = symctl.kalman(**COURSE).answers
+    p11, p12, p22 = sp.symbols("p_11 p_12 p_22")
+    assert answers["P"][0, 0] == (sp.sqrt(2) + sp.sqrt(3) - 3) / 2
+    assert set(answers["filter_poles"]) == {-sp.sqrt(2), -sp.sqrt(3)}
+    mixed = p22 - 2 * p11 - 3 * p12 - 2 * p11 * p12
+    assert same_matrix(answers["P_dot"], [[2 * p12 - 2 * p11**2, mixed], [mixed, 1 - 4 * p12 - 6 * p22 - 2 * p12**2]])
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_random_filters_agree_with_scipy(seed):
+    rng, n, outputs = random.Random(seed), seed % 5 + 1, seed % 2 + 1
+    while True:
+        A, C, M = random_matrix(rng, n, n), random_matrix(rng, outputs, n), random_matrix(rng, n, 2)
+        if np.linalg.matrix_rank(control.obsv(A, C)) == np.linalg.matrix_rank(control.ctrb(A, M)) == n:
+            break
+    W, V = np.array([[2, 1], [1, 1]]), np.diag([0.5, 2][:outputs])
+    answers, P = symctl.kalman(A=A, C=C, M=M, W=W, V=V).answers, care(A, C, M @ W @ M.T, V)
+    gain = P @ C.T @ np.linalg.inv(V)
+    np.testing.assert_allclose(numeric(answers["P"]), P, rtol=1e-7, atol=1e-9)
+    np.testing.assert_allclose(numeric(answers["Kf"]), gain, rtol=1e-7, atol=1e-9)
+    assert_same_roots(numeric(answers["filter_poles"]), np.linalg.eigvals(A - gain @ C))
+    assert answers["P"].has(sp.Float) == ("error_bound" in answers)
+
+
+@pytest.mark.parametrize(
+    ("A", "C", "W"),
+    [
+        ([[1, 0], [1, -2]], [[1, 0]], np.eye(2)),
+        ([[-1]], [[1]], [[0]]),
+        ([[2]], [[1]], [[0]]),
+        ([[-1]], [[0]], [[3]]),
+        ([[0, 1e6], [0, 0]], [[1e-3, 0]], np.eye(2)),
+        (np.eye(3, k=1), [[1, 0, 0]], np.diag([0, 0, 64])),
+        (-np.eye(3), np.eye(3), np.eye(3)),
+    ],
+    ids=["detectable", "no noise", "unstable, no noise", "no output", "scaled", "triple integrator", "repeated"],
+)
+def test_edge_cases_agree_with_scipy(A, C, W):
+    V = np.eye(len(C))
+    found = symctl.kalman(A=A, C=C, W=W, V=V).answers["P"]
+    np.testing.assert_allclose(numeric(found), care(A, C, W, V), rtol=1e-7, atol=1e-10)
+    assert not found.has(sp.Float)
+
+
+def test_a_numerical_solution_is_labelled_and_within_its_bound():
+    A, C = sp.Matrix([[-2, 1, -1], [-3, 3, -2], [-1, 3, 2]]), sp.Matrix([[1, -1, 2]])
+    solution = symctl.kalman(A=A, C=C, W=sp.eye(3), V=1)
+    names = sp.symbols("p:6")
+    P = sp.Matrix(3, 3, lambda i, j: names[i + j + bool(i and j)])
+    residual = A * P + P * A.T - P * C.T * C * P + sp.eye(3)
+    upper = np.triu_indices(3)
+    start = care(np.array(A, float), np.array(C, float), np.eye(3), 1)[upper]
+    exact = sp.nsolve([residual[ij] for ij in zip(*upper, strict=True)], names, list(start), prec=50)
+    errors = solution.answers["P"].applyfunc(sp.Rational) - P.subs(dict(zip(names, exact, strict=True)))
+    assert 0 < max(map(abs, errors)) <= solution.answers["error_bound"] <= 1e-15
+    assert "numerical, not exact" in text_of(solution)
+
+
+def test_symbolic_noise():
+    answers = symctl.kalman(A="[0 1; 0 0]", C="[1 0]", M="[0; 1]", W="q", V="r").answers
+    np.testing.assert_allclose(
+        numeric(answers["P"], {"q": 3, "r": 5}), care([[0, 1], [0, 0]], [[1, 0]], np.diag([0, 3]), 5)
+    )
+    assert holds(answers["valid_when"], q=3, r=5) and not holds(answers["valid_when"], q=0, r=5)
+
+
+@pytest.mark.parametrize(
+    ("a", "c", "q", "v", "start"), [(-1, 1, 0.1, 1, 1), (2, 3, 1, 4, 0), (0, 1, 4, 1, 9), (-1, 0, 2, 1, 3)]
+)
+def test_the_transient_agrees_with_integration(a, c, q, v, start):
+    answers = symctl.kalman(A=a, C=c, W=q, V=v, P0=start).answers
+    path = scipy.integrate.solve_ivp(
+        lambda _, p: 2 * a * p + q - (c * p) ** 2 / v, (0, 0.7), [start], rtol=1e-10, atol=1e-12
+    )
+    assert numeric(answers["P_t"], {"t": 0.7}) == pytest.approx(path.y[:, -1:])
+    assert same(answers["Kf_t"][0], answers["P_t"][0] * c / v)
+
+
+@pytest.mark.parametrize(
+    ("inputs", "words"),
+    [
+        ({"A": "[1 0; 0 -1]", "C": "[0 1]"}, "not detectable.*the mode at s = 1,"),
+        ({"A": "[0 1; -1 0]", "W": 0}, "does not drive the modes at s = j and s = -j"),
+        ({"V": 0}, "V is not positive"),
+        ({"W": -1}, "W is not positive"),
+        ({"M": "eye(2)", "W": "[1 2; 2 1]"}, "W is not positive semidefinite"),
+        ({"M": "eye(2)", "W": "[1 1; 0 1]"}, "not symmetric"),
+        ({"M": None}, "W must be 2×2"),
+        ({"V": "eye(2)"}, "V must be 1×1"),
+        ({"P0": "eye(2)"}, "one state"),
+    ],
+    ids=str,
+)
+def test_refusals_name_their_cause(inputs, words):
+    with pytest.raises(symctl.SymctlError, match=words):
+        symctl.kalman(**COURSE | inputs)

@@ -1,0 +1,114 @@
+from pathlib import Path
+
+import pytest
+import sympy as sp
+from oracles import K, same_matrix
+
+import symctl
+
+LOOP = '[[problem]]\ntask = "stability"\nplant = "K/(s+1)³"\n'
+MODEL = '[[problem]]\nid = "motor"\nA = "[0 1; 0 0]"\nB = [0, 1]\nC = [1, 0]\n'
+
+
+@pytest.fixture
+def solve(tmp_path):
+    def run(content):
+        (tmp_path / "sheet.toml").write_bytes(content.encode() if isinstance(content, str) else content)
+        return symctl.solve(tmp_path / "sheet.toml").solutions
+
+    return run
+
+
+def part(**keys):
+    return "[[problem.part]]\n" + "".join(f'{key} = "{value}"\n' for key, value in keys.items())
+
+
+def test_a_file_of_format_1_opens_whole():
+    solutions = symctl.solve(Path(__file__).with_name("format-1.toml")).solutions
+    assert {x.id: x.error for x in solutions} == dict.fromkeys(["loop", "2", "3", "4.a", "4.b", "4.c", "5"])
+    assert solutions[0].answers["stable_when"] == (K > 0) & (K < 15)
+    assert solutions[5].answers["poles"] == [-1 + sp.I, -1 - sp.I]
+
+
+def test_toml_decimals_are_exact(solve):
+    (solution,) = solve('[[problem]]\ntask = "stability"\nA = -0.12345678901234567890123')
+    assert solution.answers["poles"] == [sp.Rational("-0.12345678901234567890123")]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
+def test_encodings_and_line_ends(solve, encoding):
+    (solution,) = solve(LOOP.replace("\n", "\r\n").encode(encoding))
+    assert solution.answers["stable_when"] == (K > -1) & (K < 8)
+
+
+def test_parts_share_inputs_and_use_earlier_answers(solve):
+    solutions = solve(
+        MODEL
+        + part(task="place", poles="-1, -2")
+        + part(task="place", poles="-3, -3")
+        + part(task="stability", A="A - BK")
+        + part(task="stability", A="A - B*a.K")
+        + part(task="stability", polynomial="desired_polynomial")
+    )
+    assert [x.id for x in solutions] == [f"motor.{letter}" for letter in "abcde"]
+    assert same_matrix(solutions[0].answers["K"], [[2, 3]])
+    assert [x.answers["poles"] for x in solutions[2:]] == [[-3, -3], [-1, -2], [-3, -3]]
+
+
+def test_a_shared_parameter_is_not_taken_for_an_answer(solve):
+    shared = '[[problem]]\nA = "[0 1; -K -1]"\nB = [0, 1]\n'
+    _, second = solve(shared + part(task="place", poles="-1, -2") + part(task="stability", polynomial="s + K"))
+    assert second.answers["stable_when"] == (K > 0)
+
+
+def test_a_part_that_needs_a_failed_one_says_so(solve):
+    _, second, third = solve(
+        MODEL + part(task="place", poles="-1") + part(task="stability", A="A - B*K") + part(task="stability")
+    )
+    assert "part a, which was not solved" in second.error and third.error is None
+
+
+@pytest.mark.parametrize(
+    ("problem", "words"),
+    [
+        ('task = "stabilty"', "did you mean 'stability'"),
+        ('task = "transition_matrix"', "did you mean 'transition-matrix'"),
+        ('task = "stability"\nplnat = "1/s"', "did you mean 'plant'"),
+        ('task = "stability"\nA = 1\nstatment = "x"', "did you mean 'statement'"),
+        ('tsak = "stability"', "did you mean 'task'"),
+        ('plant = "1/s"', "a task is needed"),
+        ('task = "place"\nA = 1', "needs B"),
+        ('task = "stability"\nplant = "1/(s+"', "plant: the text ends"),
+        ('task = "stability"\nplant = "\\frac{1}{s}"', "single quotes"),
+        ('task = "stability"\nA = 1979-05-27', "A: expected maths"),
+        ('task = "stability"\nA = nan', "not a finite"),
+        ('task = "stability"\nA = 1\nstatement = 5', "statement must be text"),
+        ("part = 3", "[[problem.part]]"),
+    ],
+)
+def test_a_bad_problem_gets_its_message_and_the_others_run(solve, problem, words):
+    first, bad, last = solve(f"{LOOP}[[problem]]\n{problem}\n{LOOP}")
+    assert words in bad.error and bad.id == "2" and first.verified and last.verified
+
+
+def test_an_id_is_used_once(solve):
+    first, second = solve((LOOP + 'id = "x"\n') * 2)
+    assert first.error is None and "earlier problem" in second.error and first.id != second.id
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("", "no problem"),
+        ("format = 2\n" + LOOP, "reads format 1"),
+        ('titel = "x"\n' + LOOP, "did you mean 'title'"),
+        ('task = "stability"', r"\[\[problem\]\]"),
+        ('[problem]\ntask = "stability"', "double brackets"),
+        ("[[problem]]\nplant = 1/s", "line 2.*quotes"),
+        ('[[problem]]\nplant = "\\sqrt{2}"', "line 2.*single quotes"),
+        (LOOP.encode("latin-1"), "line 3 is not in UTF-8"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_name_and_cause(solve, content, words):
+    with pytest.raises(symctl.InputError, match=f"sheet.toml: .*{words}"):
+        solve(content)
