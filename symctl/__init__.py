@@ -34,3 +34,11 @@ __all__ = [
     "stability",
     "transition_matrix",
 ]
+
+
+# Until every topic is declared, the remaining tasks are exported from the registry.
+import sys as _sys
+
+for _task in _sys.modules["symctl.tasks"].TASKS.values():
+    _name = _task.name.replace("-", "_")
+    globals()[_name] = getattr(_sys.modules[_task.derivation.rpartition(".")[0]], _name)

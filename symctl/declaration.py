@@ -37,6 +37,12 @@ class Kind(Enum):
     """How a value is read. The value is the placeholder in the command's help."""
 
     SCALAR = "NUMBER"
+    ANGLE = "DEGREES"
+    DECIBELS = "DB"
+    FREQUENCY = "RAD/S"
+    DURATION = "SECONDS"
+    SHARE = "SHARE"
+    """A fraction, which a bare number from 1 up gives as a percentage."""
     POLYNOMIAL = "POLYNOMIAL"
     TRANSFER = "TF"
     TRANSFORM = "F(s)"
@@ -47,7 +53,14 @@ class Kind(Enum):
     TRANSFORM_MATRIX = "MATRIX(s)"
     SIGNAL_MATRIX = "MATRIX(t)"
     LIST = "LIST"
+    SET = "SET"
+    """Real values in any order."""
     ROOTS = "ROOTS"
+    """Complex values in any order."""
+    EQUATIONS = "EQUATIONS"
+    NAMES = "NAMES"
+    VALUES = "VALUES"
+    """A value for each of some parameters, as a list of equalities."""
     CONDITION = "CONDITION"
     CHOICE = "CHOICE"
 
@@ -56,7 +69,7 @@ class Kind(Enum):
 class Input:
     kind: Kind
     symbol: str
-    """Its name on a sheet, in LaTeX."""
+    """Its name on a sheet, in LaTeX; empty for a value that needs none."""
     help: str
     choices: tuple[str, ...] = ()
 
@@ -76,6 +89,8 @@ class Task:
     example: Mapping[str, str]
     derivation: str
     """The module whose `derive` function does the work."""
+    discrete: bool = False
+    """Whether it also takes a system in z."""
 
     def check_keys(self, given: Collection[str]) -> None:
         for key in given:

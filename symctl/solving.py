@@ -12,11 +12,13 @@ from symctl.algebra.assumptions import Assumptions
 from symctl.algebra.symbols import parameters
 from symctl.declaration import Input, Kind, Maths, Task
 from symctl.derivation.blocks import Block, Display, Plain, Prose
+from symctl.derivation.discrete import in_z
 from symctl.derivation.record import Record
 from symctl.derivation.work import LONGEST_ANSWER, Work
 from symctl.errors import InputError, UndecidedError, unknown
 from symctl.notation.formulas import length
 from symctl.notation.roots import numbered_roots
+from symctl.notation.units import UNITS, with_unit
 from symctl.notation.values import in_sentence, roots_tex, tex
 from symctl.reading.names import key
 from symctl.reading.reader import Reader, parts, reading
@@ -47,8 +49,8 @@ class Problem:
                     self.inputs[name] = self.reader.read(*maths[name], references.get(name, {}))
                 elif name in raw:
                     self.inputs[name] = _choice(spec, raw[name])
-        if self.reader.is_discrete:
-            raise UndecidedError("a system in z is discrete, and symctl solves continuous-time problems only: use s")
+        if self.reader.is_discrete and not task.discrete:
+            raise UndecidedError(f"a system in z is discrete, and {task.name} is for continuous time only: use s")
         used = parameters(*(x for name in maths if name != "assume" for x in parts(self.inputs[name])))
         self.assumptions = _assumptions(self.inputs.pop("assume", sp.true), self.reader.facts(), used)
         shown = {name: _shown(task.inputs[name], value) for name, value in self.inputs.items()}
@@ -71,14 +73,14 @@ class Problem:
             elif spec.kind is Kind.ROOTS:
                 formulas += numbered_roots(self.inputs[name], spec.symbol, decimals=False)
             elif not spec.choices:
-                formulas.append(f"{spec.symbol} = {latex}")
+                formulas.append(f"{spec.symbol} = " * bool(spec.symbol) + with_unit(latex, UNITS.get(spec.kind, "")))
         note = f"Parameter{'s' * (len(used) > 1)}: {in_sentence(used)}." if used else "Parameters: none."
         if self.assumptions.condition != sp.true:
             note += f" Assumed: {in_sentence(self.assumptions.condition)}."
         return Display((r", \qquad ".join(formulas),)), Prose(note)
 
     def solve(self, replaced: Mapping[str, Maths] | None = None) -> Solution:
-        work = Work(self.assumptions, self._read_replacements(replaced or {}))
+        work = Work(self.assumptions, self._read_replacements(replaced or {}), is_discrete=self.reader.is_discrete)
         importlib.import_module(self.task.derivation).derive(work, **{**self.task.defaults, **self.inputs})
         if not work.checks:
             raise UndecidedError("the result was not verified, and is withheld")
@@ -90,8 +92,10 @@ class Problem:
             steps=work.steps,
             answers={name: work.quantities[name] for name in self.task.answers if name in work.quantities},
             quantities=work.quantities,
+            alternatives=tuple(work.alternatives),
             verified=all(work.checks),
         )
+        record = in_z(record) if work.is_discrete else record
         return Solution(record, lambda values: self.solve({**(replaced or {}), **values}))
 
     def _read_replacements(self, raw: Mapping[str, Maths]) -> dict[str, Any]:

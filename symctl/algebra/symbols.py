@@ -4,6 +4,8 @@ import sympy as sp
 
 s = sp.Symbol("s")
 t = sp.Symbol("t")
+z = sp.Symbol("z")
+"""What s is called in the answers of a discrete problem."""
 
 
 def parameters(*values: sp.Basic) -> list[sp.Symbol]:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from symctl.derivation.figures import Figure
+
 
 @dataclass(frozen=True)
 class Prose:
@@ -41,4 +43,4 @@ class Box:
     blocks: tuple[Prose | Display, ...]
 
 
-Block: TypeAlias = Prose | Plain | Display | Table | Box
+Block: TypeAlias = Prose | Plain | Display | Table | Box | Figure

@@ -1,10 +1,11 @@
 """The record of one solved problem, from which every output is made."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from symctl.derivation.blocks import Block, Box, Display, Plain, Prose, Table
+from symctl.derivation.figures import Figure
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,8 @@ class Step:
     @property
     def text(self) -> str:
         """The step's sentences, with maths between dollar signs."""
-        return " ".join(block.text for block in _flat(self._blocks) if isinstance(block, Prose | Plain))
+        blocks = [Prose(f"Figure: {x.caption}") if isinstance(x, Figure) else x for x in _flat(self._blocks)]
+        return " ".join(block.text for block in blocks if isinstance(block, Prose | Plain))
 
     @property
     def latex(self) -> str:
@@ -51,6 +53,14 @@ class Quantity:
 
 
 @dataclass(frozen=True)
+class Alternatives:
+    """Named values that are not unique, and the test that other values of them must pass together."""
+
+    names: tuple[str, ...]
+    test: Callable[..., bool]
+
+
+@dataclass(frozen=True)
 class Record:
     """A problem and what became of it: steps and answers, or an error."""
 
@@ -63,6 +73,7 @@ class Record:
     steps: tuple[Step, ...] = ()
     answers: Mapping[str, Quantity] = field(default_factory=dict)
     quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    alternatives: tuple[Alternatives, ...] = ()
     verified: bool = False
     error: str | None = None
 

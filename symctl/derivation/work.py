@@ -1,6 +1,6 @@
 """The sheet on which a task does its work. Answers are computed through it, so sheet and result cannot differ."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any, TypeAlias, TypeVar
 
@@ -9,7 +9,8 @@ from sympy.logic.boolalg import Boolean
 
 from symctl.algebra.assumptions import Assumptions, merge
 from symctl.derivation.blocks import Block, Box, Display, Prose, Table
-from symctl.derivation.record import Quantity, Step
+from symctl.derivation.figures import Figure, Panel, Schematic
+from symctl.derivation.record import Alternatives, Quantity, Step
 from symctl.errors import InputError, UndecidedError
 from symctl.notation.formulas import decimal_side, in_decimals, is_exact, length
 from symctl.notation.values import tex
@@ -31,8 +32,13 @@ _SUMMARISED = "Working that is too long to read is left out of this step."
 class Work:
     """Collects steps and named values. A `replaced` value is handed back to the task instead of its own."""
 
-    def __init__(self, assumptions: Assumptions, replaced: Mapping[str, Any] | None = None) -> None:
+    def __init__(
+        self, assumptions: Assumptions, replaced: Mapping[str, Any] | None = None, *, is_discrete: bool = False
+    ) -> None:
         self.assumptions = assumptions
+        self.is_discrete = is_discrete
+        """Whether the variable, which is s in every value, stands for z."""
+        self.alternatives: list[Alternatives] = []
         self.statement = ""
         self.quantities: dict[str, Quantity] = {}
         self.checks: list[bool] = []
@@ -102,6 +108,10 @@ class Work:
     ) -> None:
         self._add(Table(tuple(tuple(map(tex, row)) for row in rows), tuple(header), labelled, tuple(links)))
 
+    def figure(self, caption: str, content: Callable[[], Sequence[Panel] | Schematic], *, columns: int = 1) -> None:
+        """A figure under a caption that says in words what it shows, since the terminal has only that."""
+        self._add(Figure(caption, content, columns))
+
     # Named values
 
     def value(self, name: str, value: T, latex: str | None = None) -> T:
@@ -122,6 +132,10 @@ class Work:
         """Show `symbol = working = value`, whose last side is the named value, and hand that back."""
         self.show((symbol, *sides))
         return self.value(name, sides[-1])
+
+    def not_unique(self, names: Sequence[str], test: Callable[..., bool]) -> None:
+        """Other values of these names are right too: those that pass the test, which takes them in this order."""
+        self.alternatives.append(Alternatives(tuple(names), test))
 
     def is_replaced(self, *names: str) -> bool:
         return any(name in self._replaced for name in names)

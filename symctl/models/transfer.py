@@ -1,11 +1,11 @@
 """Transfer functions and feedback loops, with nothing cancelled."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from symctl.algebra.fields import Field, gcd, lcm, tidy
-from symctl.algebra.symbols import s
+from symctl.algebra.symbols import parameters, s
 
 
 @dataclass(frozen=True)
@@ -93,6 +93,18 @@ class Loop:
     plant: TransferFunction
     controller: TransferFunction = UNITY
     sensor: TransferFunction = UNITY
+
+    @classmethod
+    def of(
+        cls, plant: TransferFunction, controller: TransferFunction | None, sensor: TransferFunction | None
+    ) -> "Loop":
+        return cls(plant, controller or UNITY, sensor or UNITY)
+
+    def with_gain(self) -> "Loop":
+        """The loop times K, unless it has a parameter already."""
+        if parameters(*self.open_loop.parts):
+            return self
+        return replace(self, controller=TransferFunction(sp.Symbol("K")) * self.controller)
 
     @property
     def open_loop(self) -> TransferFunction:

@@ -78,8 +78,8 @@ def system_transfer(system: Any, names: Names) -> TransferFunction:
     """The transfer function of another library's system, with nothing cancelled."""
     if isinstance(system, sp.Basic):
         return TransferFunction(*(adopt(part.subs(system.var, s), names) for part in (system.num, system.den)))
-    if system.dt:
-        raise InputError("the system is discrete, and symctl solves continuous-time problems only")
+    if system.dt and names.laplace != "z":
+        raise InputError("the system is discrete, but another input is continuous")
     if hasattr(system, "A"):
         model = StateSpace.of(*(_array(getattr(system, name)) for name in "ABCD"))
         tops, bottom = list(model.numerators()), characteristic_polynomial(model.A)

@@ -22,12 +22,14 @@ from symctl.reading.parser import Parser
 from symctl.reading.source import ReadError, Source
 from symctl.reading.syntax import Node, Op
 from symctl.reading.tokens import Token, Type, tokenize
+from symctl.reading.units import without_unit
 from symctl.reading.values import Builder, as_transfer, from_coefficients
 
 T = TypeVar("T")
 
 _IN_S = (Kind.POLYNOMIAL, Kind.TRANSFER, Kind.TRANSFORM, Kind.TRANSFORM_MATRIX)
 _IN_T = (Kind.SIGNAL, Kind.SIGNAL_MATRIX)
+_LISTS = (Kind.LIST, Kind.SET, Kind.ROOTS)
 _MATRICES = (Kind.MATRIX, Kind.COLUMNS, Kind.TRANSFORM_MATRIX, Kind.SIGNAL_MATRIX)
 
 
@@ -50,13 +52,17 @@ class Reader:
         words: list[str] = []
         for name, (kind, raw) in inputs.items():
             with reading(name):
-                for leaf in _leaves(raw):
+                for leaf in _leaves(without_unit(raw, kind)[0] if isinstance(raw, str) else raw):
                     found = self._look_over(name, leaf, texts)
                     words += found if kind in _IN_S else []
         has_s = any(re.fullmatch(r"s|.*[^_]s|s[A-Z].*", word) for word in words)
         if not has_s and any(re.fullmatch("p|[^K].*(?<!_)p", word) for word in words):
             self.names.laplace = "p"
-        self.is_discrete = not has_s and self.names.laplace == "s" and any(word.endswith("z") for word in words)
+        if not has_s and any(re.fullmatch("z|.*[^_]z", word) for word in words):
+            if self.names.laplace == "p":
+                raise InputError("p and z could each be the variable: use s for p, or give the parameter another name")
+            self.names.laplace = "z"
+        self.is_discrete = self.names.laplace == "z"
         for name, source, tokens in texts:
             with reading(name):
                 self.names.learn(source, tokens)
@@ -71,7 +77,7 @@ class Reader:
             plain = [word for word in words if not re.fullmatch("cos|abs|zeros|exp", word)]
             return ["s" if word == "tf" else word for word in plain]
         if is_system(leaf):
-            return ["s"]
+            return ["z" if getattr(leaf, "dt", None) or str(getattr(leaf, "var", "")) == "z" else "s"]
         symbols: set[sp.Symbol] = getattr(leaf, "free_symbols", set())
         self._symbols |= symbols
         for symbol in symbols:
@@ -88,7 +94,7 @@ class Reader:
         raw = _plain(raw)
         if kind is Kind.CONDITION:
             value = self._condition(raw)
-        elif kind in (Kind.LIST, Kind.ROOTS):
+        elif kind in _LISTS:
             value = self._list(raw, kind)
         elif kind in _MATRICES:
             value = self._matrix(raw, kind)
@@ -97,7 +103,7 @@ class Reader:
         elif kind is Kind.POLYNOMIAL:
             value = self._polynomial(raw)
         else:
-            value = self._scalar(raw, kind)
+            value = self._measure(raw, kind)
         for part in parts(value):
             _check_variables(part, kind)
         return value
@@ -122,7 +128,7 @@ class Reader:
             return attempt(tokens)
         if matrices and any(Parser.is_mark(token, "[") for token in tokens):
             return attempt(tokens)
-        if kind in (Kind.LIST, Kind.ROOTS):
+        if kind in _LISTS:
             if any(Parser.is_mark(token, ";") for token in tokens):
                 return attempt(_with_decimal_commas(source, tokens, commas))
             if any(Parser.is_mark(x, ",") and tokens[k + 1].spaced for k, x in enumerate(tokens)):
@@ -149,6 +155,14 @@ class Reader:
         if not isinstance(value, sp.Expr) or (value.is_Matrix and value.shape != (1, 1)):
             raise InputError(f"expected a single expression, but got {describe(value)}")
         return value[0, 0] if value.is_Matrix else value
+
+    def _measure(self, raw: Any, kind: Kind) -> sp.Expr:
+        """A scalar, which may carry the unit of its kind."""
+        bare, factor = without_unit(raw, kind) if isinstance(raw, str) else (raw, 1)
+        value = self._scalar(bare, kind)
+        if kind is Kind.SHARE and value.is_Rational and value >= 1 and "%" not in str(raw):
+            return value / 100
+        return value if factor == 1 else value * factor
 
     def _polynomial(self, raw: Any) -> sp.Expr:
         def equation(parser: Parser) -> Node:

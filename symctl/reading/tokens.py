@@ -79,10 +79,10 @@ def tokenize(source: Source) -> list[Token]:
         raise source.error(
             f"{cause}; put LaTeX in 'single quotes' in TOML, or in an r'raw string' in Python", lost.start()
         )
-    return list(_Scanner(source).tokens())
+    return list(Scanner(source).tokens())
 
 
-class _Scanner:
+class Scanner:
     def __init__(self, source: Source) -> None:
         self.source, self.text, self.at, self.latex = source, source.text, 0, source.is_latex
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from importlib.resources import files
 
 from symctl.derivation.blocks import Box, Display, Plain, Prose, Table
+from symctl.derivation.figures import Figure
 from symctl.derivation.record import Chapter
 from symctl.rendering.latex_text import escape
 from symctl.rendering.layout import Row
@@ -18,7 +19,10 @@ _HEADINGS = {1: "section", 2: "subsection", 3: "step"}
 
 def to_latex(chapters: Sequence[Chapter]) -> str:
     preamble = files(__package__).joinpath("preamble.tex").read_text("utf-8")
-    return f"{preamble}\n\\begin{{document}}\n{_joined(list(outline(chapters)), boxed=False)}\n\n\\end{{document}}\n"
+    items = list(outline(chapters))
+    if any(isinstance(item, Figure) for item in items):
+        preamble += files(__package__).joinpath("preamble.figures.tex").read_text("utf-8")
+    return f"{preamble}\n\\begin{{document}}\n{_joined(items, boxed=False)}\n\n\\end{{document}}\n"
 
 
 def _joined(items: Sequence[Item], *, boxed: bool) -> str:
@@ -64,6 +68,12 @@ def _item(item: Item, boxed: bool) -> str:
         case Table():
             fitted = page_table(item)
             return _table(fitted) if isinstance(fitted, Table) else _item(fitted, boxed)
+        case Figure():
+            from symctl.rendering.plots import to_tikz
+
+            return (
+                f"\\begin{{drawing}}\n{to_tikz(item)}\n\\legend{{{_wrapped(_prose(item.caption))}}}\n\\end{{drawing}}"
+            )
         case Box():
             name = "longanswer" if is_long(item) else "answer"
             return f"\\begin{{{name}}}{_joined(item.blocks, boxed=True)}\n\\end{{{name}}}"

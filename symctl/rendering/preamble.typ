@@ -16,6 +16,11 @@
 #let cell(formula) = text(top-edge: "bounds", bottom-edge: "bounds", $display(#box(width: 0pt, hide($|$)) #formula.body)$)
 #let lead(body) = block(sticky: true, width: 100%, body)
 #let answer(long: false, body) = block(stroke: 0.5pt, inset: 0.75em, width: 100%, breakable: long, body)
+#let drawing(svg, caption) = block(breakable: false, width: 100%, above: 1.2em, below: 1.2em, align(center)[
+  #set par(justify: false)
+  #block(below: 0.7em, image(bytes(svg), format: "svg"))
+  #text(size: 10pt, caption)
+])
 #let ruled(columns, labelled, headed, ..cells) = pad(left: 1.5em, table(
   columns: columns,
   align: if labelled { center + horizon } else { left + horizon },

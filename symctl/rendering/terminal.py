@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Callable, Iterator, Sequence
 
 from symctl.derivation.blocks import Box, Display, Plain, Prose, Table
+from symctl.derivation.figures import Figure
 from symctl.derivation.record import Chapter
 from symctl.rendering.layout import lay_out, table_or_display
 from symctl.rendering.outline import Heading, Item, Title, outline, paragraphs, printable, spans
@@ -40,6 +41,8 @@ def _lines(item: Item, width: int, bold: Callable[[str], str]) -> Iterator[str]:
         case Table():
             fitted = table_or_display(item, width - len(_INDENT), measure, 3)
             yield from _table(fitted) if isinstance(fitted, Table) else _display(fitted, width)
+        case Figure():
+            yield from _lines(Prose(f"Figure (drawn in the PDF): {item.caption}"), width, bold)
         case Box():
             inner = [line.rstrip() for block in item.blocks for line in _lines(block, width - 4, bold)]
             size = max(map(columns, inner))

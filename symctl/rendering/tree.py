@@ -48,7 +48,8 @@ Nodes = tuple[Node, ...]
 _ATOMS = {
     **{f"\\{name}": (Shape.LETTER, letter) for name, letter in GREEK.items()},
     **{f"\\{name}": (Shape.OPERATOR, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "ln", "exp")},
-    **{f"\\{name}": (Shape.OPERATOR, name) for name in ("arcsin", "arccos", "arctan", "det")},
+    **{f"\\{name}": (Shape.OPERATOR, name) for name in ("arcsin", "arccos", "arctan", "det", "arg", "log")},
+    **{f"\\{name}": (Shape.OPERATOR, name) for name in ("lim", "max", "min")},
     **{mark: (Shape.RELATION, mark) for mark in "=<>"},
     **{mark: (Shape.PUNCTUATION, mark) for mark in ",;:"},
     **{mark: (Shape.LETTER, mark) for mark in "/!'."},
@@ -59,10 +60,12 @@ _ATOMS = {
     r"\,": (Shape.GAP, " "), r"\quad": (Shape.GAP, "  "), r"\qquad": (Shape.GAP, "    "),
     r"\varepsilon": (Shape.LETTER, "ε"), r"\infty": (Shape.LETTER, "∞"), r"\top": (Shape.LETTER, "⊤"),
     r"\cdots": (Shape.LETTER, "…"), r"\vdots": (Shape.LETTER, "⋮"), r"\sum": (Shape.OPERATOR, "Σ"),
+    r"\circ": (Shape.LETTER, "°"), r"\%": (Shape.LETTER, "%"), r"\int": (Shape.OPERATOR, "∫"),
+    r"\Rightarrow": (Shape.RELATION, "⇒"), r"\in": (Shape.RELATION, "∈"), r"\mp": (Shape.SIGN, "∓"),
     r"\Bigl(": (Shape.OPEN, "("), r"\Bigr)": (Shape.CLOSE, ")"),
 }  # fmt: skip
 _WORDS = {r"\text": Shape.WORDS, r"\operatorname": Shape.OPERATOR, r"\mathit": Shape.LETTER, r"\mathbf": Shape.LETTER}
-_ACCENTS = {r"\hat": "\u0302", r"\tilde": "\u0303", r"\dot": "\u0307"}
+_ACCENTS = {r"\hat": "\u0302", r"\tilde": "\u0303", r"\dot": "\u0307", r"\ddot": "\u0308", r"\bar": "\u0304"}
 _TOKEN = re.compile(
     r"\s*(\\Big[lr][()]|\\(?:left|right)[.|()\[\]]|\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|\d+(?:\.\d+)?|\S)"
 )

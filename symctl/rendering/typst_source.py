@@ -7,6 +7,7 @@ from importlib.resources import files
 from tex2typst import tex2typst
 
 from symctl.derivation.blocks import Box, Display, Plain, Prose, Table
+from symctl.derivation.figures import Figure
 from symctl.derivation.record import Chapter
 from symctl.rendering.outline import Heading, Item, Title, outline, paragraphs, printable, spans
 from symctl.rendering.page import is_long, page_rows, page_table, right_side, stays_together
@@ -32,7 +33,7 @@ def _joined(items: Sequence[Item], *, boxed: bool) -> str:
     written = []
     for item, following in zip(items, [*items[1:], None], strict=True):
         is_part = isinstance(following, Heading) and following.level == 2 and isinstance(item, Plain)
-        leads = is_part or (isinstance(item, Prose | Plain) and isinstance(following, Display | Table | Box))
+        leads = is_part or (isinstance(item, Prose | Plain) and isinstance(following, Display | Table | Box | Figure))
         written.append(f"#lead[{_item(item, boxed)}]" if leads else _item(item, boxed))
     return "\n\n".join(written)
 
@@ -81,6 +82,10 @@ def _item(item: Item, boxed: bool) -> str:
         case Table():
             fitted = page_table(item)
             return _table(fitted) if isinstance(fitted, Table) else _item(fitted, boxed)
+        case Figure():
+            from symctl.rendering.plots import to_svg
+
+            return f"#drawing({_string(to_svg(item))})[{_prose(item.caption)}]"
         case Box():
             return f"#answer(long: {_flag(is_long(item))})[\n{_joined(item.blocks, boxed=True)}\n]"
 

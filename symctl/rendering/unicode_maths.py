@@ -89,7 +89,7 @@ def _text(node: Node) -> str:
             if below:
                 is_number = below.replace(",", "").isdigit()
                 base += below.translate(_DOWN) if is_number else f"_{below}" if below.isalnum() else f"_({below})"
-            return base + (above.translate(_UP) if set(above) <= set("0123456789−+⊤") else f"^({above})")
+            return base + (above.translate(_UP) if set(above) <= set("0123456789−+⊤°") else f"^({above})")
         case _:
             return node.text
 

@@ -2,10 +2,36 @@
 
 from symctl.declaration import Task
 from symctl.errors import unknown
-from symctl.tasks import laplace, optimal, placement, stability
+from symctl.tasks import (
+    compensation,
+    frequency,
+    laplace,
+    locus,
+    modelling,
+    optimal,
+    performance,
+    pid,
+    placement,
+    stability,
+    structure,
+)
 from symctl.tasks.registry import TASKS
 
-__all__ = ["TASKS", "find_task", "laplace", "optimal", "placement", "stability"]
+__all__ = [
+    "TASKS",
+    "compensation",
+    "find_task",
+    "frequency",
+    "laplace",
+    "locus",
+    "modelling",
+    "optimal",
+    "performance",
+    "pid",
+    "placement",
+    "stability",
+    "structure",
+]
 
 
 def find_task(name: str) -> Task:

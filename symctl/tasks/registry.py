@@ -16,6 +16,9 @@ Assume: TypeAlias = Annotated[
     Maths | None, Input(Kind.CONDITION, "", 'What is known of the parameters, as in "K > 0, 0 < a < 1".')
 ]
 StateMatrix: TypeAlias = Annotated[Maths, Input(Kind.MATRIX, "A", 'The state matrix, as in "[0 1; -2 -3]".')]
+PLANT = Input(Kind.TRANSFER, "G(s)", "The plant of a negative-feedback loop.")
+Controller: TypeAlias = Annotated[Maths | None, Input(Kind.TRANSFER, "C(s)", "The loop's controller; 1 if absent.")]
+Sensor: TypeAlias = Annotated[Maths | None, Input(Kind.TRANSFER, "H(s)", "The loop's sensor; 1 if absent.")]
 INPUT_MATRIX = Input(Kind.COLUMNS, "B", "The input matrix.")
 OUTPUT_MATRIX = Input(Kind.MATRIX, "C", "The output matrix.")
 Feedthrough: TypeAlias = Annotated[Maths | None, Input(Kind.MATRIX, "D", "The feedthrough; 0 if absent.")]
@@ -28,6 +31,7 @@ def task(
     example: Mapping[str, str],
     steps: Mapping[str, Kind] | None = None,
     one_of: tuple[tuple[str, ...], ...] = (),
+    discrete: bool = False,
 ) -> Callable[[Callable[P, Solution]], Callable[P, Solution]]:
     """Declare a task by a signature and a docstring. `derivation` is the module beside it that does the work."""
 
@@ -41,6 +45,7 @@ def task(
             required=tuple(x.name for x in keywords if x.default is x.empty),
             defaults={x.name: x.default for x in keywords if x.default is not x.empty and x.name != "assume"},
             one_of=one_of,
+            discrete=discrete,
             answers=answers,
             steps=steps or {},
             example=example,

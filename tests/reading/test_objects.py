@@ -36,7 +36,6 @@ def test_reads_other_libraries_systems(system):
 @pytest.mark.parametrize(
     ("raw", "cause"),
     [
-        (control.tf([1], [1, 0.5], 0.1), "discrete"),
         (control.tf([[[1], [2]]], [[[1, 1], [1, 2]]]), "several inputs"),
         (float("nan"), "not a finite"),
         ({"a": 1}, "a table"),

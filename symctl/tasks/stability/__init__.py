@@ -4,7 +4,7 @@ from typing import Annotated
 
 from symctl.declaration import Input, Kind, Maths
 from symctl.solution import Solution
-from symctl.tasks.registry import Assume, task
+from symctl.tasks.registry import PLANT, Assume, Controller, Sensor, task
 
 
 @task(
@@ -28,9 +28,9 @@ def stability(
     polynomial: Annotated[Maths | None, Input(Kind.POLYNOMIAL, "D(s)", "A characteristic polynomial.")] = None,
     tf: Annotated[Maths | None, Input(Kind.TRANSFER, "H(s)", "A transfer function, taken as it is.")] = None,
     A: Annotated[Maths | None, Input(Kind.MATRIX, "A", "A state matrix.")] = None,
-    plant: Annotated[Maths | None, Input(Kind.TRANSFER, "G(s)", "The plant of a negative-feedback loop.")] = None,
-    controller: Annotated[Maths | None, Input(Kind.TRANSFER, "C(s)", "The loop's controller; 1 if absent.")] = None,
-    sensor: Annotated[Maths | None, Input(Kind.TRANSFER, "H(s)", "The loop's sensor; 1 if absent.")] = None,
+    plant: Annotated[Maths | None, PLANT] = None,
+    controller: Controller = None,
+    sensor: Sensor = None,
     decay: Annotated[
         Maths | None, Input(Kind.SCALAR, r"\sigma", "Ask for every root left of -decay; 0 if absent.")
     ] = None,

@@ -8,7 +8,7 @@ from symctl.algebra.real_sets import is_rational_in
 from symctl.algebra.symbols import parameters
 from symctl.derivation.work import Work
 from symctl.errors import InputError
-from symctl.models.transfer import UNITY, Loop, TransferFunction
+from symctl.models.transfer import Loop, TransferFunction
 from symctl.notation.values import in_sentence
 from symctl.tasks.stability import characteristic, counting, one_parameter, several_parameters
 from symctl.tasks.stability.question import Question
@@ -26,7 +26,7 @@ def derive(
     decay: sp.Expr | None,
 ) -> None:
     if plant is not None:
-        subject, original = "loop", characteristic.of_loop(work, Loop(plant, controller or UNITY, sensor or UNITY))
+        subject, original = "loop", characteristic.of_loop(work, Loop.of(plant, controller, sensor))
     elif tf is not None:
         subject, original = "system", characteristic.of_transfer(work, tf)
     elif A is not None:

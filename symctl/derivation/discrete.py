@@ -1,0 +1,54 @@
+"""A discrete problem is worked in s like any other, and written in z."""
+
+import re
+from dataclasses import replace
+from typing import TypeVar
+
+from symctl.algebra.symbols import s, z
+from symctl.derivation.blocks import Block, Box, Display, Prose, Table
+from symctl.derivation.record import Quantity, Record, Step, blocks_of
+from symctl.notation.values import tex
+
+B = TypeVar("B", bound=Block)
+
+_LETTER_OR_WORD = re.compile(r"\\(?:mathit|text|operatorname|begin|end)\{[^}]*\}|\\[A-Za-z]+|_\{[A-Za-z]*\}|s")
+
+
+def in_z(record: Record) -> Record:
+    """The record as it is shown. Its `quantities` stay in s, as values read for this problem are."""
+    return replace(
+        record,
+        statement=record.statement and _block(record.statement),
+        given=tuple(map(_block, record.given)),
+        inputs={name: latex_in_z(latex) for name, latex in record.inputs.items()},
+        steps=tuple(Step(step.title, tuple(map(_block, blocks_of(step)))) for step in record.steps),
+        answers={name: _quantity(answer) for name, answer in record.answers.items()},
+    )
+
+
+def latex_in_z(latex: str) -> str:
+    return _LETTER_OR_WORD.sub(lambda found: "z" if found[0] == "s" else found[0], latex)
+
+
+def _quantity(quantity: Quantity) -> Quantity:
+    value = quantity.value
+    moved = [x.xreplace({s: z}) for x in value] if isinstance(value, list) else value.xreplace({s: z})
+    return replace(quantity, value=moved, latex=latex_in_z(quantity.latex or tex(value)))
+
+
+def _prose(text: str) -> str:
+    return re.sub(r"\$[^$]*\$", lambda maths: latex_in_z(maths[0]), text)
+
+
+def _block(block: B) -> B:
+    match block:
+        case Prose():
+            return replace(block, text=_prose(block.text))
+        case Display():
+            return replace(block, formulas=tuple(map(latex_in_z, block.formulas)))
+        case Table():
+            rows = tuple(tuple(map(latex_in_z, row)) for row in block.rows)
+            return replace(block, rows=rows, header=tuple(map(_prose, block.header)))
+        case Box():
+            return replace(block, blocks=tuple(map(_block, block.blocks)))
+    return block

@@ -1,0 +1,24 @@
+"""The unit after a number. A value comes out in degrees, decibels, rad/s or seconds, as its kind says."""
+
+import re
+
+import sympy as sp
+
+from symctl.declaration import Kind
+
+_DEGREES = r"°|º|˚|\^\s*\{?\s*\\circ\s*\}?|\\degree|deg(?:rees?)?"
+_UNITS: dict[Kind, dict[str, sp.Expr]] = {
+    Kind.ANGLE: {_DEGREES: sp.S.One, "rad(?:ians?)?": 180 / sp.pi},
+    Kind.DECIBELS: {"d[bB]": sp.S.One},
+    Kind.FREQUENCY: {r"ra?d\s*/\s*s(?:ec)?|rad[ .·]s(?:\^-1|⁻¹)": sp.S.One, "Hz": 2 * sp.pi, "kHz": 2000 * sp.pi},
+    Kind.DURATION: {"s|secs?|seconds?": sp.S.One, "ms": sp.Rational(1, 1000), "min": sp.Integer(60)},
+}
+
+
+def without_unit(text: str, kind: Kind) -> tuple[str, sp.Expr]:
+    """The text before its unit, and the factor that the unit stands for."""
+    for unit, factor in _UNITS.get(kind, {}).items():
+        wrapped = rf"(?:{unit})|\\(?:text|mathrm)\s*\{{\s*(?:{unit})\s*\}}"
+        if found := re.search(rf"(?:(?<=[0-9)}}])|(?<=\S)\s|\\[,; ])\s{{0,9}}(?:{wrapped})\s{{0,9}}\$?\s*$", text):
+            return text[: found.start()], factor
+    return text, sp.S.One

@@ -1,0 +1,1 @@
+"""Lag and lead compensators."""

@@ -1,0 +1,1 @@
+"""Frequency response: margins, the gain for a margin, and the three diagrams."""

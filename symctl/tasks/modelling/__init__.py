@@ -1,0 +1,1 @@
+"""From equations, diagrams and transfer functions to state-space models, and back."""

@@ -1,0 +1,1 @@
+"""How well a loop follows its reference: errors, the step response, and specifications."""

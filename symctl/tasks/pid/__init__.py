@@ -1,0 +1,1 @@
+"""PID controllers: tuning, design, their forms and their circuits."""
