@@ -1,0 +1,87 @@
+"""From a specification in time to the damping, natural frequency and phase margin that a design aims at.
+
+Each function records its result under the name of that quantity.
+"""
+
+import sympy as sp
+
+from symctl.derivation.work import Work
+from symctl.errors import InputError, UnsolvableError
+from symctl.notation.formulas import decimal_side, over
+from symctl.notation.units import DEGREES, RAD_PER_S, with_unit
+from symctl.notation.values import tex
+from symctl.tasks.achieved import measured
+from symctl.tasks.modes import plain
+
+STANDARD_FORM = r"\frac{\omega_{n}^{2}}{s^{2} + 2 \xi \omega_{n} s + \omega_{n}^{2}}"
+
+
+def require_positive(work: Work, name: str, value: sp.Expr) -> sp.Expr:
+    """The value, which must be positive. With parameters, that becomes a condition of the answer."""
+    condition = sp.false if value.has(sp.oo, -sp.oo, sp.zoo, sp.nan) else work.assumptions.require(value, ">")
+    if condition == sp.false:
+        raise InputError(f"{name} must be positive, but it is {plain(value)}")
+    work.provided(condition)
+    return value
+
+
+def write_damping(work: Work, overshoot: sp.Expr | None, damping: sp.Expr | None) -> sp.Expr:
+    """The damping, from whichever of the two is given."""
+    if (overshoot is None) == (damping is None):
+        raise InputError(f"give overshoot or damping{', not both' * (damping is not None)}")
+    if damping is not None:
+        return require_positive(work, "damping", work.value("damping", require_positive(work, "damping", damping)))
+    assert overshoot is not None
+    work.step(
+        "Damping",
+        rf"The standard second-order system ${STANDARD_FORM}$ overshoots by "
+        r"$D = e^{-\pi \xi/\sqrt{1 - \xi^{2}}}$. Solve that for $\xi$.",
+    )
+    if overshoot == 0:
+        work.say("No overshoot is allowed. The quickest response without any is the critically damped one.")
+        return require_positive(work, "damping", work.result("damping", r"\xi", sp.S.One))
+    require_positive(work, "overshoot", overshoot)
+    if (below := work.assumptions.require(1 - overshoot, ">")) == sp.false:
+        raise UnsolvableError(
+            f"a stable standard second-order system overshoots by less than 100%, so no damping gives "
+            f"{plain(100 * overshoot)}%"
+        )
+    work.provided(below)
+    logarithm = sp.log(1 / overshoot)
+    value = logarithm / sp.sqrt(logarithm**2 + sp.pi**2)
+    formula = r"\frac{\ln(1/D)}{\sqrt{\pi^{2} + (\ln(1/D))^{2}}}"
+    work.show((r"\xi", formula, tex(value) + decimal_side(value)))
+    return require_positive(work, "damping", work.value("damping", value))
+
+
+def write_natural_frequency(work: Work, rise_time: sp.Expr | None, natural_frequency: sp.Expr | None) -> sp.Expr | None:
+    """The natural frequency, from whichever of the two is given; None if neither is."""
+    if rise_time is not None and natural_frequency is not None:
+        raise InputError("give rise_time or natural_frequency, not both")
+    if rise_time is not None:
+        work.step(
+            "Natural frequency",
+            r"A rule of thumb, not an exact relation, ties the rise time to it: $\omega_{n} t_{r} \approx 3$.",
+        )
+        natural_frequency = 3 / require_positive(work, "rise_time", rise_time)
+        last = tex(natural_frequency) + decimal_side(natural_frequency)
+        work.show((r"\omega_{n}", r"\frac{3}{t_{r}}", over(3, rise_time), last + RAD_PER_S))
+    if natural_frequency is None:
+        return None
+    require_positive(work, "natural_frequency", natural_frequency)
+    return require_positive(work, "natural_frequency", work.value("natural_frequency", natural_frequency))
+
+
+def write_phase_margin(work: Work, damping: sp.Expr) -> sp.Expr:
+    """The phase margin in degrees that goes with a damping."""
+    work.step(
+        "Phase margin",
+        r"A rule of thumb, good up to a damping of about 0.7, makes the phase margin 100 degrees times $\xi$.",
+    )
+    margin = 100 * damping
+    if damping.is_number:
+        relation = "=" if decimal_side(margin)[:2] in ("", " =") else r"\approx"
+        work.show(rf"\Delta\phi = 100 \xi {relation} {measured(margin, DEGREES)}")
+    else:
+        work.show((r"\Delta\phi", with_unit(tex(margin), DEGREES)))
+    return work.value("phase_margin", margin)
