@@ -1,0 +1,176 @@
+"""The rounding rule, which is about what was typed: 2.80 claims more than 2.8, and 14/5 is exact.
+
+A claim is read with a `Literal` for each number. It is a rounding if those numbers can be moved, each by less
+than a unit of its last digit and by at most 5%, so that the claim becomes the right value.
+"""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+import mpmath
+import sympy as sp
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import Boolean
+
+from symctl.algebra.assumptions import Assumptions
+from symctl.algebra.real_sets import differences
+from symctl.checking.conditions import compare_conditions, end_points
+from symctl.checking.equality import compare
+from symctl.checking.fitting import Leeway, fit
+from symctl.checking.sampling import Sampler, domain, with_impulses_as_unknowns
+from symctl.errors import UndecidedError
+
+SHARE = sp.Rational(1, 20)
+
+
+class Literal(sp.Dummy):
+    """A number as it was typed, which is its name."""
+
+    @property
+    def value(self) -> sp.Rational:
+        return sp.Rational(*Decimal(self.name).as_integer_ratio())
+
+    @property
+    def unit(self) -> sp.Rational:
+        """The unit of its last digit."""
+        return sp.Integer(10) ** int(Decimal(self.name).as_tuple().exponent)
+
+    @property
+    def is_whole(self) -> bool:
+        return self.name.isdigit()
+
+    @property
+    def leeway(self) -> Leeway:
+        """The right values of which it is a rounding. The unit itself is too far."""
+        reach = self.unit * (1 - sp.Rational(1, 10**9))
+        share = SHARE * (1 + sp.Rational(1, 10**9))
+        low, high = max(self.value - reach, self.value / (1 + share)), min(self.value + reach, self.value / (1 - share))
+        return Leeway(self, self.value, low, high)
+
+
+def literal(text: str) -> sp.Expr:
+    """What a reader puts for the digits of a number. Nothing rounds to zero, so zero is itself."""
+    return Literal(text, positive=True) if Decimal(text) else sp.S.Zero
+
+
+def exact(typed: Any) -> Any:
+    """The value that was typed, with every number taken at its word."""
+    if isinstance(typed, list):
+        return [exact(x) for x in typed]
+    return typed.xreplace({x: x.value for x in typed.atoms(Literal)})
+
+
+def is_rounding(typed: Any, right: Any, known: Assumptions) -> bool:
+    """Whether an expression, a matrix, an ordered list or a condition is the right one, exactly or rounded."""
+    typed, right = (x[0, 0] if isinstance(x, sp.MatrixBase) and len(x) == 1 else x for x in (typed, right))
+    if isinstance(typed, list | sp.MatrixBase) or isinstance(right, list | sp.MatrixBase):
+        is_alike = type(typed) is type(right) is list or getattr(typed, "shape", 0) == getattr(right, "shape", 1)
+        return is_alike and len(typed) == len(right) and all(map(is_rounding, typed, right, [known] * len(right)))
+    try:
+        if not isinstance(right, sp.Expr):
+            return _is_rounded_condition(typed, right, known)
+        return bool(compare(exact(typed), right, known).equal) or _is_rounded_expression(typed, right, known)
+    except (UndecidedError, ArithmeticError):
+        return False
+
+
+def _is_rounded_expression(typed: sp.Expr, right: sp.Expr, known: Assumptions) -> bool:
+    typed = typed.xreplace({x: x.value for x in _exact_numbers(typed)})
+    if not typed.has(Literal) or typed.has(sp.oo, -sp.oo) or right.has(sp.oo, -sp.oo, sp.zoo):
+        return False
+    if right.is_number and (value := exact(typed)).is_number:
+        with mpmath.workdps(40):
+            if abs(Sampler()(value - right)) > abs(Sampler()(right)) * float(SHARE) * (1 + 1e-9):
+                return False
+    for jump in typed.atoms(sp.Heaviside, sp.DiracDelta):
+        others = [x for x in sp.ordered(right.atoms(jump.func)) if x.args[1:] == exact(jump).args[1:]]
+        same = next((x for x in others if is_rounding(jump.args[0], x.args[0], known)), exact(jump))
+        typed = typed.xreplace({jump: same})
+    typed, right = with_impulses_as_unknowns(typed, right)
+    numbers = sorted(typed.atoms(Literal), key=lambda x: (-x.value, x.dummy_index))
+    decimals, wholes = ([x.leeway for x in numbers if x.is_whole == whole] for whole in (False, True))
+    return bool(numbers) and fit(typed, right, decimals, wholes, domain([right, exact(typed)], known))
+
+
+def _exact_numbers(typed: sp.Expr) -> Iterator[Literal]:
+    """The whole numbers that nobody means as rounded: those of a fraction, a surd, a power or a sum of constants."""
+    if isinstance(typed, Literal):
+        return
+    wholes = [x for x in typed.atoms(Literal) if x.is_whole]
+    if typed.is_Pow and typed.exp.has(Literal):
+        yield from (x for x in (typed.exp if typed.exp.free_symbols <= {*wholes} else sp.S.One).atoms(Literal))
+    if typed.is_Add or typed.is_Mul:
+        constants, others = sp.sift(typed.args, _is_constant, binary=True)
+        for imaginary in (True, False) if typed.is_Add else (None,):
+            group = [x for x in constants if imaginary is None or x.has(sp.I) == imaginary]
+            if typed.is_Mul and _is_plain_coefficient(group, others):
+                continue
+            if typed.is_Mul or len(group) > 1:
+                yield from (x for part in group for x in part.atoms(Literal) if x.is_whole)
+            else:
+                others += group
+        for part in others:
+            yield from _exact_numbers(part)
+    elif _is_constant(typed):
+        yield from wholes
+    else:
+        for part in typed.args:
+            yield from _exact_numbers(part)
+
+
+def _is_constant(typed: sp.Expr) -> bool:
+    return all(isinstance(x, Literal) for x in typed.free_symbols)
+
+
+def _is_plain_coefficient(constants: list[sp.Expr], others: list[sp.Expr]) -> bool:
+    """Whether a product has one number, as 3s and s/10 have. A sign, a unit, a 1 or j does not count."""
+    counted = [x for x in constants if x.has(Literal) and exact(x) != 1]
+    if len(counted) != 1:
+        return not counted
+    is_divisor = (
+        isinstance(1 / counted[0], Literal) and bool(others) and all(x.as_base_exp()[0].is_Symbol for x in others)
+    )
+    is_bare = all(x.is_Rational or x is sp.I or x.has(Literal) for x in constants)
+    return is_bare and (isinstance(counted[0], Literal) or is_divisor)
+
+
+def _is_rounded_condition(typed: Boolean, right: Boolean, known: Assumptions) -> bool:
+    return bool(compare_conditions(unrounded(typed, right, known), right, known).equal)
+
+
+def unrounded(typed: Boolean, right: Boolean, known: Assumptions) -> Boolean:
+    """The claimed condition with the right boundary in the place of each one that is a rounding of it."""
+    boundaries = differences(right)
+    if len(right.free_symbols) == 1 and all(f.is_rational_function() or f.has(sp.CRootOf) for f in boundaries):
+        (x,) = right.free_symbols
+        boundaries = [x - end for end in end_points(boundaries, x)]
+    else:
+        boundaries += [x.as_base_exp()[0] for f in boundaries for x in sp.Mul.make_args(sp.factor(f)) if x.free_symbols]
+    moved = {x: _moved(x, boundaries, known) for x in typed.atoms(Relational)}
+    return exact(typed.xreplace(moved))
+
+
+def _moved(relation: Relational, boundaries: list[sp.Expr], known: Assumptions) -> Boolean:
+    for modulus in relation.atoms(sp.Abs):
+        if relation.lhs == modulus and relation.rel_op[0] in "<>":
+            sides = (_moved(relation.func(k * modulus.args[0], relation.rhs), boundaries, known) for k in (1, -1))
+            return (sp.And if relation.rel_op[0] == "<" else sp.Or)(*sides)
+    typed = relation.lhs - relation.rhs
+    value, found = exact(typed), []
+    for boundary in (f for f in boundaries if f.free_symbols == value.free_symbols):
+        point = known.points(boundary.free_symbols, 1)[0]
+        x = min(boundary.free_symbols, key=str)
+        # Both are scaled to the same slope, since only where they change sign matters.
+        fixed = typed.xreplace({y: y.value for side in relation.args for y in _exact_numbers(side)})
+        mine, theirs = (f.diff(x).xreplace(point) for f in (fixed, boundary))
+        if exact(mine) == 0 or theirs == 0:
+            continue
+        if compare(value / exact(mine), boundary / theirs, known).equal:
+            return relation
+        numbers = sorted(fixed.atoms(Literal), key=lambda y: (-y.value, y.dummy_index))
+        decimals, wholes = ([y.leeway for y in numbers if y.is_whole == whole] for whole in (False, True))
+        if numbers and fit(fixed / mine, boundary / theirs, decimals, wholes, known):
+            gap = abs((value / exact(mine) - boundary / theirs).xreplace(point).evalf(15))
+            found.append((gap, boundary * sp.sign((exact(mine) / theirs).evalf(15))))
+    return relation.func(min(found, key=lambda pair: pair[0])[1], 0, evaluate=False) if found else relation

@@ -1,0 +1,39 @@
+"""What the checker says of a claim or of a line of working."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from symctl.derivation.blocks import Plain, Prose
+
+
+class Verdict(StrEnum):
+    """In order: a claim gets the first that fits."""
+
+    CORRECT = "correct"
+    ROUNDED = "rounded"
+    FOLLOWS = "follows"
+    INCOMPLETE = "incomplete"
+    WRONG = "wrong"
+    UNDECIDED = "undecided"
+
+    @property
+    def passes(self) -> bool:
+        return self in (Verdict.CORRECT, Verdict.ROUNDED)
+
+
+@dataclass(frozen=True)
+class Judgement:
+    verdict: Verdict
+    reason: Prose | Plain
+    """Whole sentences. A message that quotes the person's text is `Plain`."""
+    hint: str = ""
+    """The place and kind of a mistake, as a sentence with no maths and no right value in it."""
+
+
+@dataclass(frozen=True)
+class JudgedLine:
+    """A line of working or of a document, counted from 1, as it was typed."""
+
+    line: int
+    text: str
+    judgement: Judgement
