@@ -41,6 +41,8 @@ class Kind(Enum):
     DECIBELS = "DB"
     FREQUENCY = "RAD/S"
     DURATION = "SECONDS"
+    RESISTANCE = "OHMS"
+    CAPACITANCE = "FARADS"
     SHARE = "SHARE"
     """A fraction, which a bare number from 1 up gives as a percentage."""
     POLYNOMIAL = "POLYNOMIAL"

@@ -25,7 +25,10 @@ _STEM_AND_INDEX = re.compile(
 
 
 def name_tex(name: str) -> str:
-    """Kp and K_p as K with the index p; a longer name as one word."""
+    """Kp and K_p as K with the index p; a longer name as one word; a signal's primes as dots."""
+    if order := len(name) - len(name.rstrip("'")):
+        stem, mark, index = name_tex(name[:-order]).partition("_")
+        return rf"\{'d' * order}ot{{{stem}}}{mark}{index}" if order < 3 else f"{stem}{mark}{index}^{{({order})}}"
     name = re.sub(r"[^A-Za-z0-9_]", "", "".join(_spelled(letter) for letter in name)).strip("_") or "x"
     stem, _, index = name.partition("_")
     if not index and stem not in GREEK:

@@ -9,8 +9,17 @@ DEGREES = r"^{\circ}"
 DECIBELS = r"\,\text{dB}"
 RAD_PER_S = r"\,\text{rad/s}"
 SECONDS = r"\,\text{s}"
+OHMS = r"\,\Omega"
+FARADS = r"\,\text{F}"
 
-UNITS = {Kind.ANGLE: DEGREES, Kind.DECIBELS: DECIBELS, Kind.FREQUENCY: RAD_PER_S, Kind.DURATION: SECONDS}
+UNITS = {
+    Kind.RESISTANCE: OHMS,
+    Kind.CAPACITANCE: FARADS,
+    Kind.ANGLE: DEGREES,
+    Kind.DECIBELS: DECIBELS,
+    Kind.FREQUENCY: RAD_PER_S,
+    Kind.DURATION: SECONDS,
+}
 
 
 def with_unit(written: str, unit: str) -> str:
