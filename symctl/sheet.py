@@ -3,12 +3,12 @@
 import os
 import string
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from symctl.declaration import Task
-from symctl.derivation.blocks import Plain
+from symctl.derivation.blocks import Plain, Prose
 from symctl.derivation.record import Chapter, Exercise, Record
 from symctl.errors import InputError, SymctlError, own_fault, unknown
 from symctl.reading.files import read_file, tables
@@ -18,6 +18,20 @@ from symctl.tasks import TASKS, find_task
 
 # Keys that say something about a problem and are no input of its task. Solving passes over the last four.
 _ABOUT = ("id", "task", "statement", "part", "claims", "working", "vary", "require")
+_ONLY_WORKING = Prose("There is nothing to solve here: the problem has working to check, and no task.")
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """A problem or a part: its table, the inputs that it shares with its sibling parts, and what became of it."""
+
+    table: Mapping[str, Any]
+    shared: Mapping[str, Any]
+    solution: Solution
+
+    def after(self, earlier: Mapping[str, Record]) -> Solution:
+        """The part solved again, after other answers to the earlier parts."""
+        return _attempt(self.solution.id, self.table, self.shared, earlier).solution
 
 
 class Sheet:
@@ -60,14 +74,21 @@ def solve_file(path: Path) -> Sheet:
 
 
 def solve_tables(headings: Mapping[str, str], problems: Sequence[Mapping[str, Any]]) -> Sheet:
-    exercises, solutions = list[Exercise](), list[Solution]()
+    solved = list(attempts(problems))
+    chapter = Chapter(headings, tuple(exercise for exercise, _ in solved))
+    return Sheet([chapter], [attempt.solution for _, own in solved for attempt in own])
+
+
+def attempts(problems: Sequence[Mapping[str, Any]]) -> Iterator[tuple[Exercise, list[Attempt]]]:
+    """Each problem in turn, with the attempt at it or at each of its parts."""
+    ids = set[str]()
     for number, table in enumerate(problems, 1):
         id, statement, has_parts = str(table.get("id", number)), None, False
         try:
             if isinstance(table.get("id"), list | dict | bool) or not id.strip():
                 id = str(number)
                 raise InputError("id must be a word or a number")
-            if "id" in table and any(id == other.id for other in exercises):
+            if "id" in table and id in ids:
                 taken, id = id, f"{id}-{number}"
                 raise InputError(f"the id {taken!r} is already that of an earlier problem")
             if "part" in table:
@@ -76,10 +97,10 @@ def solve_tables(headings: Mapping[str, str], problems: Sequence[Mapping[str, An
             else:
                 own = [_attempt(id, table, {}, {})]
         except InputError as error:
-            own = [Solution(Record(id, _task_name(table), error=str(error)))]
-        solutions += own
-        exercises.append(Exercise(id, tuple(map(record_of, own)), Plain(statement) if statement else None, has_parts))
-    return Sheet([Chapter(headings, tuple(exercises))], solutions)
+            own = [Attempt(table, {}, Solution(Record(id, _task_name(table), error=str(error))))]
+        ids.add(id)
+        records = tuple(record_of(attempt.solution) for attempt in own)
+        yield Exercise(id, records, Plain(statement) if statement else None, has_parts), own
 
 
 def _statement(table: Mapping[str, Any]) -> str | None:
@@ -92,34 +113,47 @@ def _task_name(table: Mapping[str, Any]) -> str | None:
     return table["task"] if isinstance(table.get("task"), str) else None
 
 
-def _attempt(id: str, table: Mapping[str, Any], shared: Mapping[str, Any], earlier: Mapping[str, Solution]) -> Solution:
+def _attempt(id: str, table: Mapping[str, Any], shared: Mapping[str, Any], earlier: Mapping[str, Record]) -> Attempt:
     from symctl.solving import Problem, references_for
 
     record = Record(id, _task_name(table))
     try:
         statement = _statement(table)
         record = replace(record, statement=Plain(statement) if statement else None)
+        if "working" in table and not {"task", "claims"} & set(table):
+            inputs_of(table)
+            return Attempt(table, shared, Solution(replace(record, given=(_ONLY_WORKING,), verified=True)))
         task = _task_of(table)
         own = {key: value for key, value in table.items() if key not in _ABOUT}
-        references = references_for(own, shared, earlier, TASKS) if shared or earlier else None
+        references = references_for(task, own, shared, earlier, TASKS) if shared or earlier else None
         problem = Problem(task, _with_shared(task, own, shared), id=id, statement=statement, references=references)
         record = problem.record
-        return problem.solve()
+        solution = problem.solve()
     except SymctlError as error:
-        return Solution(replace(record, error=str(error)))
+        solution = Solution(replace(record, error=str(error)))
     except Exception as error:
-        return Solution(replace(record, error=own_fault(error)))
+        solution = Solution(replace(record, error=own_fault(error)))
+    return Attempt(table, shared, solution)
+
+
+def inputs_of(table: Mapping[str, Any]) -> dict[str, Any]:
+    """The inputs of a problem that has no task of its own. Each must be an input of some task."""
+    known = dict.fromkeys(key for task in TASKS.values() for key in task.inputs)
+    inputs = {key: value for key, value in table.items() if key not in _ABOUT}
+    if stray := next((key for key in inputs if key not in known), None):
+        raise unknown("key", stray, (*known, *_ABOUT[:6]))
+    return inputs
 
 
 def _task_of(table: Mapping[str, Any]) -> Task:
     if (name := _task_name(table)) is None:
         inputs = {key for task in TASKS.values() for key in task.inputs}
         if stray := next((key for key in table if key not in inputs and key not in _ABOUT), None):
-            raise unknown("key", stray, _ABOUT[:5])
+            raise unknown("key", stray, _ABOUT[:6])
         raise InputError(f'a task is needed, as in task = "stability". The tasks are: {", ".join(TASKS)}.')
     task = find_task(name)
     if stray := next((key for key in table if key not in task.inputs and key not in _ABOUT), None):
-        raise unknown("key", stray, (*task.inputs, *_ABOUT[:5]))
+        raise unknown("key", stray, (*task.inputs, *_ABOUT[:6]))
     return task
 
 
@@ -133,21 +167,19 @@ def _with_shared(task: Task, own: Mapping[str, Any], shared: Mapping[str, Any]) 
     return inputs | dict(own)
 
 
-def _parts(id: str, table: Mapping[str, Any]) -> Iterator[Solution]:
+def _parts(id: str, table: Mapping[str, Any]) -> Iterator[Attempt]:
     parts = tables(table["part"], "problem.part")
     if not 0 < len(parts) <= len(string.ascii_lowercase):
         raise InputError("a problem has from 1 to 26 parts")
-    shared = {key: value for key, value in table.items() if key not in _ABOUT}
-    inputs = dict.fromkeys(key for task in TASKS.values() for key in task.inputs)
-    if stray := next((key for key in shared if key not in inputs), None):
-        raise unknown("key", stray, (*inputs, *_ABOUT[:5]))
+    shared = inputs_of(table)
     _statement(table)
-    earlier: dict[str, Solution] = {}
+    earlier: dict[str, Record] = {}
     for letter, part in zip(string.ascii_lowercase, parts, strict=False):
         if fixed := next((key for key in ("id", "part") if key in part), None):
             cause = f"a part has no key '{fixed}': parts are lettered in order, one level deep"
-            earlier[letter] = Solution(Record(f"{id}.{letter}", _task_name(part), error=cause))
+            attempt = Attempt(part, shared, Solution(Record(f"{id}.{letter}", _task_name(part), error=cause)))
         else:
             inherited = {"task": table["task"]} if "task" in table else {}
-            earlier[letter] = _attempt(f"{id}.{letter}", {**inherited, **part}, shared, earlier)
-        yield earlier[letter]
+            attempt = _attempt(f"{id}.{letter}", {**inherited, **part}, shared, earlier)
+        earlier[letter] = record_of(attempt.solution)
+        yield attempt

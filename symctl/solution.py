@@ -1,20 +1,26 @@
 """What a task returns."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from symctl.declaration import Maths
 from symctl.derivation.record import Chapter, Exercise, Record, Step
 from symctl.rendering import files
 
 
+class _Problem(Protocol):
+    def solve(self, replaced: Mapping[str, Maths] | None = None) -> "Solution": ...
+
+
 class Solution:
     """A solved problem: its answers, and the steps that computed them. `print` shows the steps."""
 
-    def __init__(self, record: Record, again: Callable[[Mapping[str, Maths]], "Solution"] | None = None) -> None:
-        self._record, self._again = record, again
+    def __init__(
+        self, record: Record, problem: _Problem | None = None, replaced: Mapping[str, Maths] | None = None
+    ) -> None:
+        self._record, self._problem, self._replaced = record, problem, replaced or {}
 
     @property
     def id(self) -> str:
@@ -45,9 +51,9 @@ class Solution:
 
         Each answer is then what follows from the values before it, so that one slip shows once.
         """
-        if self._again is None:
+        if self._problem is None:
             raise ValueError(f"problem {self.id} was not solved, so it cannot be run again")
-        return self._again(values)
+        return self._problem.solve({**self._replaced, **values})
 
     def save(self, path: str | os.PathLike[str], *, engine: str = "typst") -> None:
         """Write a .pdf, .tex, .txt or .json file. With `engine="latex"` an installed TeX makes the PDF."""
@@ -68,3 +74,8 @@ class Solution:
 
 def record_of(solution: Solution) -> Record:
     return solution._record
+
+
+def problem_of(solution: Solution) -> Any:
+    """The `solving.Problem` behind a solution, if it was solved."""
+    return solution._problem

@@ -3,7 +3,7 @@
 import importlib
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -22,7 +22,24 @@ from symctl.notation.units import UNITS, with_unit
 from symctl.notation.values import in_sentence, roots_tex, tex
 from symctl.reading.names import key
 from symctl.reading.reader import Reader, parts, reading
-from symctl.solution import Solution, record_of
+from symctl.solution import Solution
+
+T = TypeVar("T")
+
+
+class _Reached(BaseException):
+    """Ends a derivation early, past any handler of the task's own."""
+
+
+class _WorkUntil(Work):
+    """Work that stops as soon as one named value is known."""
+
+    wanted = ""
+
+    def value(self, name: str, value: T, latex: str | None = None) -> T:
+        if name == self.wanted:
+            raise _Reached(value)
+        return super().value(name, value, latex)
 
 
 class Problem:
@@ -39,6 +56,7 @@ class Problem:
     ) -> None:
         task.check_keys(raw)
         self.task = task
+        self.kinds = {**task.answers, **task.steps}
         maths = {name: (spec.kind, raw[name]) for name, spec in task.inputs.items() if name in raw and not spec.choices}
         references = references or {}
         self.reader = Reader(maths, {name for values in references.values() for name in values})
@@ -65,10 +83,12 @@ class Problem:
         )
 
     def _given(self, shown: Mapping[str, str], used: list[sp.Symbol]) -> tuple[Block, ...]:
-        formulas = []
+        formulas, equations = [], list[Block]()
         for name, latex in shown.items():
             spec = self.task.inputs[name]
-            if length(latex) > LONGEST_ANSWER:
+            if spec.kind is Kind.EQUATIONS and length(latex) <= LONGEST_ANSWER:
+                equations.append(Display(tuple(rf"({k}) \quad {tex(x)}" for k, x in enumerate(self.inputs[name], 1))))
+            elif length(latex) > LONGEST_ANSWER:
                 formulas.append(rf"{spec.symbol} \text{{ is too long to print}}")
             elif spec.kind is Kind.ROOTS:
                 formulas += numbered_roots(self.inputs[name], spec.symbol, decimals=False)
@@ -77,11 +97,11 @@ class Problem:
         note = f"Parameter{'s' * (len(used) > 1)}: {in_sentence(used)}." if used else "Parameters: none."
         if self.assumptions.condition != sp.true:
             note += f" Assumed: {in_sentence(self.assumptions.condition)}."
-        return Display((r", \qquad ".join(formulas),)), Prose(note)
+        return *equations, *[Display((r", \qquad ".join(formulas),))] * bool(formulas), Prose(note)
 
     def solve(self, replaced: Mapping[str, Maths] | None = None) -> Solution:
         work = Work(self.assumptions, self._read_replacements(replaced or {}), is_discrete=self.reader.is_discrete)
-        importlib.import_module(self.task.derivation).derive(work, **{**self.task.defaults, **self.inputs})
+        self._derive(work, {})
         if not work.checks:
             raise UndecidedError("the result was not verified, and is withheld")
         if unused := [name for name in replaced or () if name not in work.quantities]:
@@ -96,10 +116,23 @@ class Problem:
             verified=all(work.checks),
         )
         record = in_z(record) if work.is_discrete else record
-        return Solution(record, lambda values: self.solve({**(replaced or {}), **values}))
+        return Solution(record, self, replaced)
+
+    def value_from(self, name: str, replaced: Mapping[str, Maths], inputs: Mapping[str, Any] | None = None) -> Any:
+        """The value that a step takes after other values of earlier steps or of inputs; None if it is not reached."""
+        work = _WorkUntil(self.assumptions, self._read_replacements(replaced), is_discrete=self.reader.is_discrete)
+        work.wanted = name
+        try:
+            self._derive(work, inputs or {})
+        except _Reached as reached:
+            return reached.args[0]
+        return None
+
+    def _derive(self, work: Work, inputs: Mapping[str, Any]) -> None:
+        importlib.import_module(self.task.derivation).derive(work, **{**self.task.defaults, **self.inputs, **inputs})
 
     def _read_replacements(self, raw: Mapping[str, Maths]) -> dict[str, Any]:
-        kinds, values = {**self.task.answers, **self.task.steps}, {}
+        kinds, values = self.kinds, {}
         for name, value in raw.items():
             if name not in kinds:
                 raise unknown(f"step of {self.task.name}", name, kinds)
@@ -109,23 +142,31 @@ class Problem:
 
 
 def references_for(
-    own: Mapping[str, Any], shared: Mapping[str, Any], earlier: Mapping[str, Solution], tasks: Mapping[str, Task]
+    task: Task,
+    own: Mapping[str, Any],
+    shared: Mapping[str, Any],
+    earlier: Mapping[str, Record],
+    tasks: Mapping[str, Task],
 ) -> dict[str, dict[str, Any]]:
     """What the names in a part's own inputs stand for: shared inputs, and answers of earlier parts.
 
     A parameter of the shared inputs stays a parameter; `a.K` always names the answer K of part a.
     """
-    kinds = {name: spec.kind for task in tasks.values() for name, spec in task.inputs.items() if not spec.choices}
-    maths = {name: (kinds[name], raw) for name, raw in shared.items() if name in kinds and name != "assume"}
+    used = [*tasks.values(), *(tasks[x.task] for x in earlier.values() if x.task in tasks), task]
+    kinds = {name: spec.kind for x in used for name, spec in x.inputs.items() if not spec.choices}
+    names = {name for name, kind in kinds.items() if kind not in (Kind.EQUATIONS, Kind.NAMES)} - {"assume", "input"}
+    maths = {name: (kinds[name], raw) for name, raw in shared.items() if name in names}
     reader, values = Reader(maths), dict[str, Any]()
     for name in maths:
         with reading(name):
             values[name] = reader.read(*maths[name])
     taken = {key(x.name) for x in parameters(*(part for value in values.values() for part in parts(value)))}
-    for letter, solution in earlier.items():
-        answers = solution.answers
-        if solution.error is not None and (task := tasks.get(record_of(solution).task or "")):
-            answers = dict.fromkeys(task.answers, InputError(f"it is an answer of part {letter}, which was not solved"))
+    for letter, record in earlier.items():
+        answers = {name: answer.value for name, answer in record.answers.items()}
+        if record.error is not None and (failed := tasks.get(record.task or "")):
+            answers = dict.fromkeys(
+                failed.answers, InputError(f"it is an answer of part {letter}, which was not solved")
+            )
         values |= answers | {f"{letter}.{name}": value for name, value in answers.items()}
     values = {name: value for name, value in values.items() if key(name) not in taken}
     return {name: values for name in own if name != "assume"}

@@ -61,6 +61,27 @@ class Alternatives:
 
 
 @dataclass(frozen=True)
+class Remark:
+    """What the checker says of one claim, which has a name, or of one line, which has a number."""
+
+    place: str | int
+    verdict: str
+    reason: tuple[Prose | Plain | Display, ...]
+    written: Plain | Display | None = None
+    """The person's value as it was read, or their text."""
+
+
+@dataclass(frozen=True)
+class Marking:
+    """The checker's remarks on a problem, which a sheet shows in the place of the steps."""
+
+    remarks: tuple[Remark, ...]
+    summary: str
+    counts: Mapping[str, int] | None = None
+    """For a document: how many lines were checked, faulty and skipped."""
+
+
+@dataclass(frozen=True)
 class Record:
     """A problem and what became of it: steps and answers, or an error."""
 
@@ -76,6 +97,7 @@ class Record:
     alternatives: tuple[Alternatives, ...] = ()
     verified: bool = False
     error: str | None = None
+    marking: Marking | None = None
 
 
 @dataclass(frozen=True)

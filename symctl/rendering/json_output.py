@@ -4,10 +4,12 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from symctl.derivation.record import Chapter, Quantity, Record, records_of
+from symctl.derivation.blocks import Display, Prose
+from symctl.derivation.record import Chapter, Marking, Quantity, Record, Remark, records_of
 from symctl.notation.formulas import is_exact
 from symctl.notation.sympy_text import sympy_text
 from symctl.notation.values import tex
+from symctl.rendering.terminal import sentence
 
 FORMAT = 1
 
@@ -27,7 +29,24 @@ def _problem(record: Record) -> dict[str, Any]:
         "parameters": list(record.parameters),
         "answers": {name: _answer(answer) for name, answer in record.answers.items()},
         "steps": [{"title": step.title, "text": step.text, "latex": step.latex} for step in record.steps],
+        **(_marking(record.marking) if record.marking else {}),
     }
+
+
+def _marking(marking: Marking) -> dict[str, Any]:
+    entries = {x.place: {"verdict": x.verdict, "reason": reason_text(x)} for x in marking.remarks}
+    return {
+        "claims": {name: entry for name, entry in entries.items() if isinstance(name, str)},
+        "working": [{"line": line, **entry} for line, entry in entries.items() if isinstance(line, int)],
+        "summary": marking.summary,
+        **({} if marking.counts is None else {"counts": dict(marking.counts)}),
+    }
+
+
+def reason_text(remark: Remark) -> str:
+    """The reason as plain text, with its maths in Unicode."""
+    blocks = [Prose(" ".join(f"${y}$." for y in x.formulas)) if isinstance(x, Display) else x for x in remark.reason]
+    return " ".join(sentence(x) if isinstance(x, Prose) else x.text for x in blocks)
 
 
 def _answer(answer: Quantity) -> dict[str, Any]:

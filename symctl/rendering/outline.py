@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from symctl.derivation.blocks import Block, Plain, Prose
-from symctl.derivation.record import Chapter, Exercise, Record, blocks_of
+from symctl.derivation.blocks import Block, Box, Plain, Prose
+from symctl.derivation.record import Chapter, Exercise, Marking, Record, blocks_of
 
 
 @dataclass(frozen=True)
@@ -38,11 +38,13 @@ def outline(chapters: Sequence[Chapter]) -> Iterator[Item]:
 
 
 def _exercise(exercise: Exercise, number: int) -> Iterator[Item]:
-    yield Heading(1, f"Problem {number}" + f" ({exercise.id})" * (exercise.id != str(number)))
+    is_document = any(record.marking and record.marking.counts is not None for record in exercise.records)
+    name = f"Problem {number}" + f" ({exercise.id})" * (exercise.id != str(number))
+    yield Heading(1, exercise.id if is_document else name)
     if exercise.statement:
         yield exercise.statement
     for record in exercise.records:
-        if exercise.has_parts:
+        if exercise.has_parts and record.id != exercise.id:
             yield Heading(2, f"Part ({record.id.rpartition('.')[2]})")
         yield from _record(record)
 
@@ -53,9 +55,20 @@ def _record(record: Record) -> Iterator[Item]:
     yield from record.given
     if record.error is not None:
         yield Plain(f"Not solved: {record.error}")
+    if record.marking:
+        yield from _marking(record.marking)
+        return
     for number, step in enumerate(record.steps, 1):
         yield Heading(3, f"{number}. {step.title}")
         yield from blocks_of(step)
+
+
+def _marking(marking: Marking) -> Iterator[Item]:
+    for remark in marking.remarks:
+        if marking.counts is None or remark.verdict in ("wrong", "follows"):
+            yield Heading(3, f"{'Line ' * isinstance(remark.place, int)}{remark.place}: {remark.verdict}")
+            yield from filter(None, (remark.written, *remark.reason))
+    yield Box((Prose(marking.summary),))
 
 
 def spans(prose: Prose | str) -> list[tuple[bool, str]]:
