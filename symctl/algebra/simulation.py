@@ -1,5 +1,6 @@
-"""Floating-point responses of linear systems, for figures. No answer is computed here."""
+"""Floating-point responses of linear systems, for figures and estimates. No answer is computed here."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,8 @@ import sympy as sp
 from symctl.algebra.fields import coefficients_of
 
 SAMPLES = 400
+LOOP_STEPS = 6000
+MOST_LOOP_STEPS = 60_000
 
 
 def floats(values: Any) -> Any:
@@ -32,8 +35,7 @@ def free_motion(A: Any, start: Any, end: float) -> tuple[Any, Any]:
     import numpy as np
 
     times, states = np.linspace(0, end, SAMPLES + 1), [np.asarray(start, dtype=float).ravel()]
-    with mpmath.workdps(30):
-        step = np.array(mpmath.expm(mpmath.matrix((A * times[1]).tolist())).tolist(), dtype=float)
+    step = _exponential(A * times[1])
     for _ in range(SAMPLES):
         states.append(step @ states[-1])
     return times, np.array(states)
@@ -43,12 +45,56 @@ def step_response(numerator: sp.Expr, denominator: sp.Expr, end: float | None = 
     """The times and the output of a proper transfer function."""
     import numpy as np
 
+    A, (output,) = _controller_form([numerator], denominator)
+    times, states = free_motion(A, np.eye(len(A))[-1], end or duration(poles_of(denominator)))
+    return times, states @ output
+
+
+def loop_response(forward: sp.Expr, around: sp.Expr, denominator: sp.Expr, delay: float, end: float) -> tuple[Any, Any]:
+    """The step response of forward/(denominator + around·exp(-delay·s)), on a fine grid that divides the delay.
+
+    The error is taken as linear on each step, with its own values just before and after a jump.
+    """
+    import numpy as np
+
+    A, (output, measured) = _controller_form([forward, around], denominator)
+    lag = max(math.ceil(delay / end * LOOP_STEPS), min(20, int(delay / end * MOST_LOOP_STEPS)), 1)
+    count, n = min(math.ceil(end / delay * lag), MOST_LOOP_STEPS), len(A)
+    with_slope = np.eye(n + 1, k=1)
+    with_slope[:n, :n] = A * delay / lag
+    step, state = _exponential(with_slope), np.zeros(n + 1)
+    before, after, y = np.ones(count + lag + 1), np.ones(count + lag + 1), np.empty(count)
+    before[0] = 0
+    for k in range(count):
+        state[-2] = after[k]
+        after[k + lag] -= measured @ state[:n]
+        before[k + lag] = after[k + lag] + measured[-1] * (after[k] - before[k])
+        state[-1] = before[k + 1] - after[k]
+        y[k], state = output @ state[:n], step @ state
+    return np.arange(count) * delay / lag, y
+
+
+def poles_of(denominator: sp.Expr) -> list[complex]:
+    import numpy as np
+
+    return list(np.roots(floats(coefficients_of(denominator))[::-1]))
+
+
+def _controller_form(numerators: Sequence[sp.Expr], denominator: sp.Expr) -> tuple[Any, list[Any]]:
+    """The state matrix, with a constant input as one more state, and an output row for each numerator."""
+    import numpy as np
+
     bottom = floats(coefficients_of(denominator))
-    top, bottom = floats(coefficients_of(numerator, len(bottom))) / bottom[-1], bottom / bottom[-1]
+    tops, bottom = [floats(coefficients_of(x, len(bottom))) / bottom[-1] for x in numerators], bottom / bottom[-1]
     n = len(bottom) - 1
-    # Controller form, with the constant input as one more state.
     A = np.eye(n + 1, k=1)
     if n:
         A[n - 1, :n] = -bottom[:-1]
-    times, states = free_motion(A, np.eye(n + 1)[n], end or duration(list(np.roots(bottom[::-1]))))
-    return times, states @ np.append(top[:-1] - top[-1] * bottom[:-1], top[-1])
+    return A, [np.append(top[:-1] - top[-1] * bottom[:-1], top[-1]) for top in tops]
+
+
+def _exponential(A: Any) -> Any:
+    import numpy as np
+
+    with mpmath.workdps(30):
+        return np.array(mpmath.expm(mpmath.matrix(A.tolist())).tolist(), dtype=float)

@@ -3,6 +3,8 @@
 from typing import Annotated, TypeAlias
 
 from symctl.declaration import Input, Kind, Maths
+from symctl.solution import Solution
+from symctl.tasks.registry import INPUT_MATRIX, OUTPUT_MATRIX, PLANT, Assume, Controller, Feedthrough, Sensor, task
 
 Overshoot: TypeAlias = Annotated[Maths | None, Input(Kind.SHARE, "D", 'The overshoot, as in "5%" or 0.05.')]
 Damping: TypeAlias = Annotated[Maths | None, Input(Kind.SCALAR, r"\xi", "The damping ratio, instead of overshoot.")]
@@ -10,3 +12,104 @@ RiseTime: TypeAlias = Annotated[Maths | None, Input(Kind.DURATION, "t_{r}", "The
 NaturalFrequency: TypeAlias = Annotated[
     Maths | None, Input(Kind.FREQUENCY, r"\omega_{n}", "The natural frequency, instead of rise_time.")
 ]
+
+
+@task(
+    "closing",
+    steps={"characteristic_polynomial": Kind.POLYNOMIAL},
+    answers={"open_loop": Kind.TRANSFORM, "closed_loop": Kind.TRANSFORM, "poles": Kind.ROOTS},
+    example={"plant": "8/((s+1)(s+4))"},
+)
+def closed_loop(
+    *, plant: Annotated[Maths, PLANT], controller: Controller = None, sensor: Sensor = None, assume: Assume = None
+) -> Solution:
+    """Find the open loop, the closed loop and its poles."""
+
+
+@task(
+    "steady_state",
+    steps={
+        "characteristic_polynomial": Kind.POLYNOMIAL,
+        "position_constant": Kind.SCALAR,
+        "velocity_constant": Kind.SCALAR,
+        "acceleration_constant": Kind.SCALAR,
+    },
+    answers={
+        "system_type": Kind.SCALAR,
+        "position_error": Kind.SCALAR,
+        "velocity_error": Kind.SCALAR,
+        "acceleration_error": Kind.SCALAR,
+        "valid_when": Kind.CONDITION,
+    },
+    example={"plant": "K/(s(s+2)(s+3))"},
+)
+def errors(
+    *, plant: Annotated[Maths, PLANT], controller: Controller = None, sensor: Sensor = None, assume: Assume = None
+) -> Solution:
+    """Find the steady-state errors of a loop for a step, a ramp and a parabola.
+
+    The error is the comparator's output. An unstable loop has none, and is refused.
+    """
+
+
+@task(
+    "step",
+    one_of=(("tf",), ("A", "B", "C", "D"), ("plant", "controller", "sensor")),
+    steps={"time_10": Kind.DURATION, "time_90": Kind.DURATION},
+    answers={
+        "final_value": Kind.SCALAR,
+        "overshoot": Kind.SHARE,
+        "peak": Kind.SCALAR,
+        "peak_time": Kind.DURATION,
+        "undershoot": Kind.SHARE,
+        "rise_time": Kind.DURATION,
+        "settling_time": Kind.DURATION,
+        "valid_when": Kind.CONDITION,
+    },
+    example={"tf": "25/(s^2+6s+25)"},
+)
+def step_info(
+    *,
+    tf: Annotated[Maths | None, Input(Kind.TRANSFER, "F(s)", "A transfer function, taken as it is.")] = None,
+    A: Annotated[Maths | None, Input(Kind.MATRIX, "A", "The state matrix of a model.")] = None,
+    B: Annotated[Maths | None, INPUT_MATRIX] = None,
+    C: Annotated[Maths | None, OUTPUT_MATRIX] = None,
+    D: Feedthrough = None,
+    plant: Annotated[Maths | None, PLANT] = None,
+    controller: Controller = None,
+    sensor: Sensor = None,
+    band: Annotated[
+        Maths | None, Input(Kind.SHARE, r"\delta", "The settling band, as a share of the final value; 5% if absent.")
+    ] = None,
+    assume: Assume = None,
+) -> Solution:
+    """Find the final value, overshoot, peak, rise time and settling time of a step response.
+
+    Give one of tf, a model (A, B, C) and plant. The rise is from 10% to 90% of the final value.
+    """
+
+
+@task(
+    "specification",
+    one_of=(("overshoot",), ("damping",)),
+    answers={
+        "damping": Kind.SCALAR,
+        "overshoot": Kind.SHARE,
+        "natural_frequency": Kind.FREQUENCY,
+        "phase_margin": Kind.ANGLE,
+        "valid_when": Kind.CONDITION,
+    },
+    example={"overshoot": "5%", "rise_time": "0.6"},
+)
+def specs(
+    *,
+    overshoot: Overshoot = None,
+    damping: Damping = None,
+    rise_time: RiseTime = None,
+    natural_frequency: NaturalFrequency = None,
+    assume: Assume = None,
+) -> Solution:
+    """Turn an overshoot and a rise time into damping, natural frequency and phase margin.
+
+    The natural frequency (3/rise_time) and the phase margin (100 times the damping) are rules of thumb.
+    """

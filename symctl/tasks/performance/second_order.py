@@ -51,7 +51,8 @@ def write_damping(work: Work, overshoot: sp.Expr | None, damping: sp.Expr | None
     value = logarithm / sp.sqrt(logarithm**2 + sp.pi**2)
     formula = r"\frac{\ln(1/D)}{\sqrt{\pi^{2} + (\ln(1/D))^{2}}}"
     work.show((r"\xi", formula, tex(value) + decimal_side(value)))
-    return require_positive(work, "damping", work.value("damping", value))
+    handed = work.value("damping", value)
+    return require_positive(work, "damping", handed) if work.is_replaced("damping") else value
 
 
 def write_natural_frequency(work: Work, rise_time: sp.Expr | None, natural_frequency: sp.Expr | None) -> sp.Expr | None:
@@ -85,3 +86,8 @@ def write_phase_margin(work: Work, damping: sp.Expr) -> sp.Expr:
     else:
         work.show((r"\Delta\phi", with_unit(tex(margin), DEGREES)))
     return work.value("phase_margin", margin)
+
+
+def standard_overshoot(damping: sp.Expr) -> sp.Expr:
+    """For a damping between 0 and 1."""
+    return sp.exp(-sp.pi * damping / sp.sqrt(1 - damping**2))

@@ -1,0 +1,81 @@
+"""Closed forms for a time at which a sum of modes is zero, and for its value at a time, where they are short."""
+
+from collections.abc import Iterable, Iterator
+
+import sympy as sp
+
+from symctl.algebra.closed_forms import is_short
+from symctl.algebra.fields import Field, degree
+from symctl.algebra.real_roots import real_roots
+from symctl.algebra.symbols import t
+
+HIGHEST_DEGREE = 12
+
+
+def exact_time(signal: sp.Expr, time: sp.Expr) -> sp.Expr:
+    """The zero of the signal that is known to 25 digits as `time`: in closed form, or else that decimal."""
+    rates = _by_rate(signal)
+    return _shortened(time, _zeros(rates, time) if rates and time else [])
+
+
+def exact_value(signal: sp.Expr, time: sp.Expr, value: sp.Expr) -> sp.Expr:
+    """The signal's value at a time, which is known to 25 digits as `value`: in closed form, or else that decimal."""
+    if time.has(sp.Float) or (rates := _by_rate(signal)) is None:
+        return value
+    terms = (sp.expand(weight.xreplace({t: time})) * sp.exp(rate * time) for rate, weight in rates.items())
+    total = sp.Add(*terms)
+    return _shortened(value, [total, sp.expand(total)])
+
+
+def _shortened(number: sp.Expr, forms: Iterable[sp.Expr]) -> sp.Expr:
+    right = (x for x in forms if is_short(x) and abs(x.evalf(40) - number) <= abs(number) * 1e-25)
+    return min(right, key=sp.count_ops, default=number)
+
+
+def _by_rate(signal: sp.Expr) -> dict[sp.Expr, sp.Expr] | None:
+    """The signal as Σ weight(t)·exp(rate·t); None if it has a root with no closed form or a pair of real surds."""
+    if signal.has(sp.Float, sp.RootSum, sp.cosh, sp.sinh):
+        return None
+    rates: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(sp.expand_mul(signal)):
+        decays = [x for x in sp.Mul.make_args(term) if isinstance(x, sp.exp) and x.has(t)]
+        rate = sp.Add(*(x.args[0].diff(t) for x in decays))
+        rates[rate] = rates.get(rate, sp.S.Zero) + term / sp.Mul(*decays)
+    return rates
+
+
+def _zeros(rates: dict[sp.Expr, sp.Expr], near: sp.Expr) -> Iterator[sp.Expr]:
+    weights = list(rates.values())
+    if len(rates) == 1 and weights[0].is_polynomial(t):
+        yield from _closed_roots(weights[0])
+    elif len(rates) == 1:
+        yield from _zero_of_sinusoid(weights[0], near)
+    elif any(weight.has(t) for weight in weights):
+        return
+    elif len(rates) == 2:
+        (p, a), (q, b) = sorted(rates.items())
+        yield sp.log(-a / b) / (q - p)
+    elif all(rate.is_Rational for rate in rates):
+        # The rates are multiples of one unit, so the signal is a polynomial in x = exp(-unit·t).
+        slowest = max(rates)
+        unit = abs(sp.gcd_list([slowest - rate for rate in rates]))
+        if (slowest - min(rates)) / unit <= HIGHEST_DEGREE:
+            polynomial = sp.Add(*(weight * t ** ((slowest - rate) / unit) for rate, weight in rates.items()))
+            for x in _closed_roots(polynomial):
+                if x > 0:
+                    yield sp.log(sp.expand(sp.radsimp(1 / x))) / unit
+
+
+def _closed_roots(polynomial: sp.Expr) -> list[sp.Expr]:
+    field = Field([polynomial], t)
+    return [root.expr() for root in real_roots(field, [field.polynomial(polynomial)]) if degree(root.factor) <= 2]
+
+
+def _zero_of_sinusoid(weight: sp.Expr, near: sp.Expr) -> Iterator[sp.Expr]:
+    """a·cos ωt + b·sin ωt vanishes where tan ωt = -a/b."""
+    angle = next(iter(weight.atoms(sp.cos, sp.sin))).args[0]
+    a, b = weight.coeff(sp.cos(angle)), weight.coeff(sp.sin(angle))
+    if angle.has(t) and (a or b) and not (a.has(t) or b.has(t)):
+        frequency, first = angle.diff(t), sp.atan(sp.radsimp(-a / b)) if b else sp.pi / 2
+        turns = round(float((frequency * near - first) / sp.pi))
+        yield (first + turns * sp.pi) / frequency

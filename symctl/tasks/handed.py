@@ -1,0 +1,60 @@
+"""Named values that go on in their own form, and with all their digits, unless a person gave another value."""
+
+import sympy as sp
+
+from symctl.algebra.closed_forms import number, rounded
+from symctl.algebra.fields import Field
+from symctl.algebra.numeric import DIGITS
+from symctl.algebra.signals import split_delays
+from symctl.algebra.symbols import parameters, s
+from symctl.derivation.work import Work
+from symctl.errors import InputError
+from symctl.models.transfer import TransferFunction
+from symctl.notation.formulas import decimal_side, is_exact
+from symctl.notation.values import tex
+
+
+def kept(work: Work, name: str, value: sp.Expr, latex: str | None = None) -> sp.Expr:
+    """Record a value with `DIGITS` digits, and hand back the one to go on with."""
+    handed = work.value(name, rounded(value), latex)
+    if handed.is_infinite and not value.is_infinite:
+        raise InputError(f"{name} must be finite")
+    return value if not work.is_replaced(name) or is_same(work, handed, value) else handed
+
+
+def kept_result(work: Work, name: str, symbol: str, *sides: object, unit: str = "") -> sp.Expr:
+    """Show `symbol = working = value ≈ decimal`, and go on as `kept` does."""
+    *working, value = sides
+    assert isinstance(value, sp.Expr)
+    if is_exact(value):
+        before = [side for side in working if tex(side) != tex(value)]
+        work.show((symbol, *before, tex(value) + decimal_side(value) + unit))
+    else:
+        work.show(" = ".join([symbol, *map(tex, working)]) + rf" \approx {tex(value)}{unit}")
+    return kept(work, name, value)
+
+
+def kept_transfer(work: Work, name: str, tf: TransferFunction) -> TransferFunction:
+    """As `kept`, for a step of the kind TRANSFORM. The function's own common factors stay."""
+    handed = kept(work, name, tf.expr, tex(tf))
+    if handed == tf.expr:
+        return tf
+    pieces = split_delays(handed)
+    if pieces is None or len(pieces) != 1:
+        raise InputError(f"{name} must be a ratio of polynomials in s, times a delay exp(-Ts) at most")
+    ((delay, ratio),) = pieces.items()
+    field = Field([ratio])
+    top, bottom = map(field.polynomial_expr, field.fraction(ratio))
+    return TransferFunction(top, bottom, delay)
+
+
+def is_same(work: Work, a: sp.Expr, b: sp.Expr) -> bool:
+    """Whether two values agree to the digits of an answer, at some values of s and of the parameters."""
+    if a == b or a.is_infinite or b.is_infinite:
+        return a == b
+    points = work.assumptions.points([s, *parameters(a, b)], 3)
+    values = [(a.xreplace(point), b.xreplace(point)) for point in points]
+    defined = [pair for pair in values if not any(x.has(sp.zoo, sp.nan) for x in pair)]
+    return bool(defined) and all(
+        abs(x - y) <= max(abs(x) * 10.0 ** (3 - DIGITS), 1e-100) for x, y in (map(number, pair) for pair in defined)
+    )

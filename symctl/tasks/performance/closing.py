@@ -1,0 +1,140 @@
+"""The open loop, the closed loop and its poles."""
+
+import sympy as sp
+
+from symctl.algebra.fields import Field, coefficients_of, gcd, tidy
+from symctl.algebra.root_count import count_roots_of
+from symctl.algebra.roots import Factor, all_roots, are_roots, factors_of
+from symctl.algebra.simulation import poles_of
+from symctl.algebra.symbols import parameters, s
+from symctl.derivation.blocks import Display
+from symctl.derivation.figures import Marker, Panel, Point
+from symctl.derivation.work import Work
+from symctl.errors import UnsolvableError
+from symctl.models.transfer import UNITY, Loop, TransferFunction
+from symctl.notation.formulas import over, plus, times
+from symctl.notation.roots import root_lines
+from symctl.notation.values import tex
+from symctl.tasks.handed import is_same, kept, kept_transfer
+from symctl.tasks.modes import counted, write_roots
+from symctl.tasks.performance.measuring import closed, relative_degree
+
+
+def derive(
+    work: Work, plant: TransferFunction, controller: TransferFunction | None, sensor: TransferFunction | None
+) -> None:
+    work.statement = "Find the open loop, the closed loop and its poles, under negative feedback."
+    loop = Loop.of(plant, controller, sensor)
+    work.step("Open loop", "The open loop is the product of the blocks met once around the loop.")
+    blocks = [x for x in (loop.controller, loop.plant, loop.sensor) if x != UNITY]
+    work.show(("L(s)", loop_name(loop), *[times(*blocks)] * (len(blocks) > 1), loop.open_loop))
+    open_loop = kept_transfer(work, "open_loop", loop.open_loop)
+    used = loop if open_loop == loop.open_loop else _with_open_loop(loop, open_loop)
+
+    tf = write_closed_loop(work, used)
+    if used.open_loop.delay:
+        latex, function, factors = tex(tf), kept(work, "closed_loop", tf.expr, tex(tf)), list[Factor]()
+        work.say("With the delay the denominator is no polynomial: there are infinitely many poles.")
+    else:
+        tf = kept_transfer(work, "closed_loop", tf)
+        latex, function = tex(tf), tf.expr
+        denominator = tidy(kept(work, "characteristic_polynomial", tidy(tf.denominator)))
+        factors, poles = _write_poles(work, TransferFunction(tf.numerator, denominator))
+    work.answer(
+        "Nothing has been cancelled.",
+        Display((f"L(s) = {tex(open_loop)}", f"F(s) = {latex}", *root_lines(factors, "p"))),
+    )
+
+    error, forward = 1 - loop.sensor.expr * function, loop.controller.expr * loop.plant.expr
+    work.verify(
+        "At trial values of $s$, an output $Y = FR$ leaves an error at the comparator that the forward path turns "
+        "into that same output.",
+        is_same(work, forward * error, function) and is_same(work, open_loop.expr, forward * loop.sensor.expr),
+    )
+    if factors and poles:
+        poles = poles if work.is_replaced("poles") else all_roots(factors, decimals=True) or []
+        ascending = coefficients_of(loop.characteristic_polynomial())
+        point = work.assumptions.also(work.assumptions.nonzero(ascending[-1:])).points(
+            parameters(*ascending, *poles), 1
+        )
+        work.verify("Multiplied out, the poles give the denominator back.", are_roots(poles, ascending, point[0]))
+
+
+def loop_name(loop: Loop) -> str:
+    return "C(s)" * (loop.controller != UNITY) + "G(s)" + "H(s)" * (loop.sensor != UNITY)
+
+
+def _with_open_loop(loop: Loop, open_loop: TransferFunction) -> Loop:
+    """The loop whose forward path gives a person's open loop."""
+    if loop.sensor.numerator == 0:
+        raise UnsolvableError("the sensor is zero, so the open loop must be zero too")
+    return Loop(open_loop / loop.sensor, UNITY, loop.sensor)
+
+
+def write_closed_loop(work: Work, loop: Loop) -> TransferFunction:
+    """Write the step. With a delay, the parts of the function handed back hold its exponential."""
+    around, forward, tf = loop.open_loop, loop.controller * loop.plant, closed(loop)
+    if around.delay:
+        top, bottom = (x.numerator * sp.exp(-delay * s) for x, delay in ((tf, forward.delay), (around, around.delay)))
+        tf, working = TransferFunction(top, around.denominator + bottom), plus(around.denominator, bottom)
+    elif tf.denominator == 0:
+        raise UnsolvableError("the open loop equals -1, so 1 + L(s) is zero for every s and the loop is not defined")
+    else:
+        working = plus(around.denominator, around.numerator)
+    work.step(
+        "Closed loop",
+        "From the reference to the output, it is the forward path over 1 plus the open loop. Multiply above and below "
+        "by the open loop's denominator.",
+    )
+    formula = over(loop_name(loop).removesuffix("H(s)"), f"1 + {loop_name(loop)}")
+    work.show(("F(s)", formula, over(tf.numerator, working), *[tf] * (not around.delay)))
+    return tf
+
+
+def reduced(tf: TransferFunction) -> TransferFunction:
+    """In lowest terms. A function that has nothing to cancel keeps its form."""
+    field = Field(tf.parts)
+    top, bottom = field.polynomial(tf.numerator), field.polynomial(tf.denominator)
+    if (common := gcd(top, bottom)).is_ground:
+        return tf
+    return TransferFunction(field.polynomial_expr(top.quo(common)), field.polynomial_expr(bottom.quo(common)), tf.delay)
+
+
+def _write_poles(work: Work, tf: TransferFunction) -> tuple[list[Factor], list[sp.Expr] | None]:
+    work.step("Poles", "They are the roots of the closed loop's denominator.")
+    if not tf.denominator.has(s):
+        work.say("That is a constant, so there is none.")
+        return [], work.value("poles", [])
+    factors = factors_of(tf.denominator, work.assumptions)
+    poles = write_roots(work, "poles", "p", factors)
+    if poles is None:
+        work.say("With parameters in it, a factor of degree 3 or more has no roots that can be written usefully.")
+    if tf.numerator != 0 and (common := tf.common_factor()) != 1:
+        work.say(
+            f"The factor ${tex(common)}$ is in the numerator too. Its mode is still there, though the reference does "
+            "not show it at the output:"
+        )
+        work.show(("F(s)", reduced(tf)))
+    if relative_degree(tf) < 0:
+        work.say("The closed loop is improper, so it is not stable wherever its poles lie.")
+    elif not parameters(*tf.parts):
+        count = count_roots_of(tf.denominator)
+        work.say(
+            "Every pole lies in the left half-plane, so the loop is stable."
+            if count.stable
+            else f"The loop is not stable: it has {counted(count.right, 'pole')} in the right half-plane and "
+            f"{count.axis or 'none'} on the imaginary axis."
+        )
+        work.figure("The poles and zeros of the closed loop.", lambda: [_pole_map(tf, factors)])
+    return factors, poles
+
+
+def _pole_map(tf: TransferFunction, factors: list[Factor]) -> Panel:
+    marks = [Point(0, 0, marker=Marker.NONE)]
+    marks += [Point(x.real, x.imag, marker=Marker.RING, label="zeros") for x in map(complex, poles_of(tf.numerator))]
+    for factor in factors:
+        for root in factor.approximate_roots:
+            note = f"${tex(root)}$" + f" ({factor.multiplicity} times)" * (factor.multiplicity > 1)
+            is_named = sum(x.degree for x in factors) <= 6
+            marks.append(Point(complex(root).real, complex(root).imag, note * is_named, Marker.CROSS, "poles"))
+    return Panel(marks, "real part", "imaginary part", is_plane=True)

@@ -1,0 +1,94 @@
+"""A specification in time, translated for a standard second-order loop."""
+
+import sympy as sp
+
+from symctl.algebra.closed_forms import rationalised
+from symctl.algebra.margins import margins
+from symctl.algebra.step_metrics import SMALLEST_OVERSHOOT, StepResponse
+from symctl.algebra.symbols import parameters, s
+from symctl.derivation.blocks import Display
+from symctl.derivation.work import Work, stated
+from symctl.models.transfer import TransferFunction
+from symctl.notation.units import DEGREES, RAD_PER_S, SECONDS, with_unit
+from symctl.notation.values import tex
+from symctl.tasks.achieved import PERCENT, measured
+from symctl.tasks.performance.measuring import behaviour, draw_steps
+from symctl.tasks.performance.second_order import (
+    STANDARD_FORM,
+    standard_overshoot,
+    write_damping,
+    write_natural_frequency,
+    write_phase_margin,
+)
+
+
+def derive(
+    work: Work,
+    overshoot: sp.Expr | None,
+    damping: sp.Expr | None,
+    rise_time: sp.Expr | None,
+    natural_frequency: sp.Expr | None,
+) -> None:
+    work.statement = "Translate the specification into the parameters of a standard second-order loop."
+    xi = write_damping(work, overshoot, damping)
+    D = _write_overshoot(work, xi) if overshoot is None else work.value("overshoot", overshoot)
+    omega = write_natural_frequency(work, rise_time, natural_frequency)
+    margin = write_phase_margin(work, xi)
+    if not parameters(xi, omega or sp.S.One):
+        _compare(work, xi, omega, rise_time)
+
+    lines = [*stated((r"\xi", xi)).formulas, *stated(("D", D)).formulas]
+    if omega is not None:
+        lines.append(stated((r"\omega_{n}", omega)).formulas[0] + RAD_PER_S)
+    lines.append(
+        rf"\Delta\phi \approx {measured(margin, DEGREES) if margin.is_number else with_unit(tex(margin), DEGREES)}"
+    )
+    rules = (
+        "The phase margin is a rule" if rise_time is None else "The natural frequency and the phase margin are rules"
+    )
+    work.answer(f"Damping and overshoot are tied exactly. {rules} of thumb.", Display(tuple(lines)))
+    points = work.assumptions.points(parameters(xi, D), 2)
+    work.verify(
+        "A search for the highest point of the step response with this damping"
+        + ", at trial values of the parameters," * bool(parameters(xi, D))
+        + " finds this overshoot.",
+        all(_overshoots_by(xi.xreplace(point), D.xreplace(point)) for point in points),
+    )
+
+
+def _write_overshoot(work: Work, xi: sp.Expr) -> sp.Expr:
+    work.step("Overshoot", rf"The standard second-order system ${STANDARD_FORM}$ oscillates only for $\xi < 1$.")
+    if (oscillates := work.assumptions.require(1 - xi, ">")) == sp.false:
+        work.say("Here it does not, and its step response never passes the final value.")
+        return work.result("overshoot", "D", sp.S.Zero)
+    work.provided(oscillates)
+    D = standard_overshoot(xi)
+    work.say("Its first peak is then the highest:")
+    work.show(("D", r"e^{-\pi \xi/\sqrt{1 - \xi^{2}}}", tex(D) + rf" \approx {measured(D, PERCENT)}" * D.is_number))
+    return work.value("overshoot", D)
+
+
+def _compare(work: Work, xi: sp.Expr, omega: sp.Expr | None, rise_time: sp.Expr | None) -> None:
+    work.step(
+        "How good the rules are",
+        r"The open loop $\frac{\omega_{n}^{2}}{s(s + 2 \xi \omega_{n})}$ closes to the standard system. For it the "
+        "exact values can be set beside the rules.",
+    )
+    w, damping = omega or sp.S.One, rationalised(xi)
+    margin = margins(sp.S.One, s * (s + 2 * damping)).phase_margin
+    own = behaviour(TransferFunction(w**2, s**2 + 2 * xi * w * s + w**2))
+    rows = [(r"\text{phase margin}", measured(100 * xi, DEGREES), measured(margin, DEGREES))]
+    if rise_time is not None:
+        rows.append((r"\text{rise time}", measured(rise_time, SECONDS), measured(own.rise_time, SECONDS)))
+    work.table(rows, ("", "by the rule", "exact"))
+    if rise_time is not None:
+        work.say(r"The exact rise time runs from $10\%$ to $90\%$ of the final value.")
+    if 100 * xi - margin > 6:
+        work.say("At so high a damping the rule for the phase margin is poor: prefer the exact value.")
+    scale = "" if omega else r", for $\omega_{n} = 1$ rad/s"
+    draw_steps(work, f"The step response of the standard second-order system with this damping{scale}.", {"": own})
+
+
+def _overshoots_by(xi: sp.Expr, D: sp.Expr) -> bool:
+    found = StepResponse(sp.S.One, s**2 + 2 * rationalised(xi) * s + 1).overshoot
+    return bool(D.is_finite) and bool(abs(found - D.evalf(30)) <= found * 1e-15 + 2 * SMALLEST_OVERSHOOT)

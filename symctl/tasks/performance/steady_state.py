@@ -1,0 +1,154 @@
+"""Steady-state errors by the final value theorem."""
+
+import sympy as sp
+
+from symctl.algebra import simulation
+from symctl.algebra.assumptions import defined_when
+from symctl.algebra.fields import coefficients_of, tidy
+from symctl.algebra.margins import margins
+from symctl.algebra.static_errors import LowFrequency
+from symctl.algebra.symbols import parameters, s
+from symctl.derivation.figures import Curve, Guide, Mark, Panel, Point
+from symctl.derivation.work import Work, stated
+from symctl.errors import InputError, UnsolvableError
+from symctl.models.transfer import UNITY, Loop, TransferFunction
+from symctl.notation.expressions import join_terms
+from symctl.notation.formulas import in_decimals, over, plus, times
+from symctl.notation.values import tex
+from symctl.tasks.handed import is_same
+from symctl.tasks.performance.closing import loop_name
+from symctl.tasks.performance.measuring import relative_degree
+from symctl.tasks.performance.settling import require_stable
+from symctl.tasks.stability import characteristic
+from symctl.tasks.stability.table import write_table
+
+NAMES = ("position", "velocity", "acceleration")
+REFERENCES = ("unit step", "ramp $t$", "parabola $t^{2}/2$")
+_NONE = "its error has no steady state"
+
+
+def derive(
+    work: Work, plant: TransferFunction, controller: TransferFunction | None, sensor: TransferFunction | None
+) -> None:
+    work.statement = "Find the steady-state errors of the loop for a unit step, a ramp and a parabola."
+    loop = Loop.of(plant, controller, sensor)
+    L = loop.open_loop
+    caveat = _write_stability_with_delay(work, L) if L.delay else _write_stability(work, loop)
+
+    work.step("Type", f"The type is the number of integrators in the open loop $L(s) = {loop_name(loop)}$.")
+    low = LowFrequency.of(L.numerator, L.denominator)
+    lowest = next(c for c in coefficients_of(L.denominator) if c != 0)
+    if (nonzero := work.assumptions.require(lowest, "!=")) != sp.true:
+        work.say(f"It would be higher for ${tex(lowest)} = 0$, which is left out.")
+    work.provided(nonzero & defined_when([low.gain], work.assumptions))
+    work.say(
+        f"As $s \\to 0$, $L(s)$ behaves like ${tex(low.gain / s**low.integrators)}$, so the type is {low.system_type}."
+    )
+    system_type = work.value("system_type", sp.Integer(low.system_type))
+    if not system_type.is_Integer or system_type < 0:
+        raise InputError("system_type must be a whole number from 0 up")
+    if system_type != low.system_type:
+        low = LowFrequency(low.gain, int(system_type))
+
+    work.step(
+        "Final value theorem",
+        "The error is the comparator's output"
+        + ", the reference less the sensor's signal." * (loop.sensor != UNITY)
+        + "." * (loop.sensor == UNITY)
+        + " In a stable loop it tends to",
+    )
+    work.show((r"\varepsilon", r"\lim_{s \to 0} s E(s)", r"\lim_{s \to 0} \frac{s R(s)}{1 + L(s)}"))
+    found = [_write_error(work, low, order) for order in range(3)]
+    work.answer(
+        "An infinite error is one that grows without bound." if any(x.is_infinite for x in found) else "In summary:",
+        f"The loop is of type {system_type}. Its errors for a step, a ramp and a parabola are",
+        stated(*((rf"\varepsilon_{{{name[0]}}}", x) for name, x in zip(NAMES, found, strict=True))),
+        caveat,
+    )
+    _verify(work, L, found)
+
+
+def _write_stability(work: Work, loop: Loop) -> str:
+    polynomial = tidy(characteristic.of_loop(work, loop))
+    if polynomial.has(s):
+        write_table(work, polynomial, "Stability", named=False)
+        work.say("An error settles only in a stable loop, whose first column has a single sign.")
+    require_stable(work, polynomial, "loop", _NONE)
+    return ""
+
+
+def _write_stability_with_delay(work: Work, L: TransferFunction) -> str:
+    """Hands back the words that the answer needs where stability is not decided."""
+    work.step("Stability", "An error settles only in a stable loop. With a delay, the Routh table cannot decide that.")
+    if relative_degree(L) < 0 or (not parameters(*L.parts) and not margins(*L.parts).stable):
+        raise UnsolvableError(f"the loop is not stable, by Nyquist's criterion with the delay, so {_NONE}")
+    if not parameters(*L.parts):
+        work.say("Nyquist's criterion, with the delay taken exactly, shows that this loop is stable.")
+        return ""
+    at_rest = tidy((L.denominator + L.numerator).xreplace({s: sp.S.Zero}))
+    if (condition := work.assumptions.require(at_rest, "!=")) == sp.false:
+        raise UnsolvableError(f"the closed loop has a pole at the origin whatever the parameters are, so {_NONE}")
+    work.provided(condition)
+    work.say("Nyquist's criterion decides it once the parameters have values.")
+    return "These hold only for values that keep the loop stable, which is not decided here."
+
+
+def _write_error(work: Work, low: LowFrequency, order: int) -> sp.Expr:
+    name, letter = NAMES[order], NAMES[order][0]
+    work.step(
+        f"{name.capitalize()} error",
+        f"For the {REFERENCES[order]}, $R(s) = {tex(1 / s ** (order + 1))}$, and the limit depends on one constant.",
+    )
+    is_taken = any(tex(x) in ("K_{p}", "K_{v}", "K_{a}") for x in parameters(low.gain, work.assumptions.condition))
+    symbol, limit = f"{'k' if is_taken else 'K'}_{{{letter}}}", rf"\lim_{{s \to 0}} {times(s**order, 'L(s)')}"
+    work.show((symbol, limit, low.constant(order)))
+    constant = work.value(f"{name}_constant", low.constant(order))
+    divisor = constant if order or constant.is_infinite else tidy(1 + constant)
+    sides = [over(1, symbol if order else f"1 + {symbol}")]
+    if divisor.is_infinite:
+        error = sp.S.Zero
+    elif divisor == 0:
+        error = _unbounded(work, low)
+        work.not_unique([f"{name}_error"], lambda value: value in (sp.oo, error))
+    else:
+        sides.append(over(1, constant if order else plus(1, constant)))
+        error = tidy(1 / divisor)
+    work.show((rf"\varepsilon_{{{letter}}}", *sides, error))
+    return work.value(f"{name}_error", error)
+
+
+def _unbounded(work: Work, low: LowFrequency) -> sp.Expr:
+    """An error that grows has the sign of the last finite one."""
+    last = low.error(low.system_type)
+    return -sp.oo if last.is_finite is not False and work.assumptions.signs(last) == {-1} else sp.oo
+
+
+def _verify(work: Work, L: TransferFunction, found: list[sp.Expr]) -> None:
+    """1/(1 + L) = c₀ + c₁s + c₂s² + ..., by division in ascending powers."""
+    delayed = L.numerator * (1 - L.delay * s + (L.delay * s) ** 2 / 2)
+    top, bottom = coefficients_of(L.denominator, 3), coefficients_of(L.denominator + delayed, 3)
+    series: list[sp.Expr] = []
+    while bottom[0] != 0 and len(series) < 3 and not any(series):
+        k = len(series)
+        series.append(tidy((top[k] - sum(c * bottom[k - j] for j, c in enumerate(series))) / bottom[0]))
+    work.verify(
+        "Division in ascending powers gives the series of $E(s)/R(s)$. Its first term that is not zero tells which "
+        "reference leaves a finite error, and how large that is.",
+        bool(series)
+        and all(is_same(work, a, b) for a, b in zip(found, series, strict=False))
+        and all(x.is_infinite for x in found[len(series) :]),
+        (r"\frac{1}{1 + L(s)}", join_terms([tex(sum(c * s**k for k, c in enumerate(series))), r"\cdots"])),
+    )
+    if any(series) and not L.delay and not parameters(*L.parts) and (L.denominator + L.numerator).has(s):
+        order = len(series) - 1
+        work.figure(
+            f"The error for the {REFERENCES[order]} settles at the {NAMES[order]} error.",
+            lambda: [_panel(L, order, series[-1])],
+        )
+
+
+def _panel(L: TransferFunction, order: int, error: sp.Expr) -> Panel:
+    times, e = simulation.step_response(tidy(L.denominator / s**order), L.denominator + L.numerator)
+    note = rf"$\varepsilon_{{{NAMES[order][0]}}} = {tex(in_decimals(error))}$"
+    marks: list[Mark] = [Curve(times, e), Guide(y=0), Guide(y=float(error)), Point(times[-1], float(error), note)]
+    return Panel(marks, "time $t$ (s)", "error $e$")

@@ -1,0 +1,70 @@
+"""The verification of a step response's figures, by a series that uses no pole."""
+
+from collections.abc import Iterator, Mapping
+
+import mpmath
+import sympy as sp
+
+from symctl.algebra.numeric import Evaluator, Number, Point
+from symctl.algebra.step_series import StepSeries
+from symctl.algebra.symbols import parameters
+from symctl.derivation.work import Work
+from symctl.models.transfer import TransferFunction
+
+TOLERANCE = 1e-13
+SAMPLES = 40
+
+
+def verify(work: Work, tf: TransferFunction, found: Mapping[str, sp.Expr], band: sp.Expr) -> None:
+    free = parameters(*tf.parts, *found.values())
+    work.verify(
+        "The response is summed again as a power series, from the coefficients of $F(s)$ and without its poles"
+        + ", at trial values of the parameters" * bool(free)
+        + ". It has these values at these times, and none of its samples goes against them.",
+        all(_agrees(tf, found, band, point) for point in work.assumptions.points(free, 2)),
+    )
+
+
+def _agrees(tf: TransferFunction, found: Mapping[str, sp.Expr], band: sp.Expr, point: Point) -> bool:
+    with mpmath.workdps(120):
+        number = Evaluator(point)
+        series = StepSeries(tf.numerator.xreplace(point), tf.denominator.xreplace(point))
+        values = {name: number(value) for name, value in found.items()}
+        for name in values.keys() & {"peak_time", "time_10", "time_90", "settling_time"}:
+            values[name] = mpmath.chop(values[name] - number(tf.delay), 1e-25 * abs(values[name]) or None)
+            if values[name].imag or values[name] < 0:
+                return False
+        return not any(x.imag for x in values.values()) and all(_claims(series, values, number(band)))
+
+
+def _claims(series: StepSeries, x: Mapping[str, Number], band: Number) -> Iterator[bool]:
+    final, unit = x["final_value"], x["final_value"] or x.get("peak") or 1
+
+    def share(time: Number) -> Number:
+        return series.at(time)[0] / unit
+
+    def shares(start: Number, end: Number) -> list[Number]:
+        return [y / unit for y, _ in series.samples(start, end, SAMPLES)]
+
+    def is_near(a: Number, b: Number) -> bool:
+        return abs(a - b) <= TOLERANCE * max(abs(a), abs(b), 1)
+
+    yield is_near(share(series.time_to_rest()), final / unit)
+    if "peak" in x:
+        height, slope, _ = series.at(x["peak_time"])
+        yield is_near(height / unit, x["peak"] / unit) and is_near(slope * x["peak_time"] / (abs(height) or 1), 0)
+    if "overshoot" in x:
+        yield is_near(x.get("peak", final) / unit, 1 + x["overshoot"])
+    if "rise_time" not in x:
+        return
+    for time, level in ((x["time_10"], 0.1), (x["time_90"], 0.9)):
+        yield is_near(share(time), level) if time else share(0) >= level - TOLERANCE
+        yield not time or max(shares(0, time)) <= level + TOLERANCE
+    yield is_near(x["time_10"] + x["rise_time"], x["time_90"])
+    settling = x["settling_time"]
+    end = 2 * max(settling, x.get("peak_time", 0), x["time_90"])
+    early, late = shares(0, settling), shares(settling, end or series.time_to_rest() / 20)
+    yield not settling or is_near(abs(late[0] - 1), band)
+    yield max(abs(y - 1) for y in late) <= band + TOLERANCE
+    yield max(early + late) <= (1 + x["overshoot"]) * (1 + TOLERANCE)
+    yield min(early + late) >= -x.get("undershoot", 0) * (1 + TOLERANCE) - TOLERANCE
