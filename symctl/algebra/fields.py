@@ -28,12 +28,12 @@ class Field:
 
     def __init__(self, values: Iterable[sp.Expr], variable: sp.Symbol = s) -> None:
         self.variable = variable
-        leaves = sorted({leaf for value in values for leaf in _leaves(value)} - {variable}, key=sp.default_sort_key)
+        leaves = [leaf for leaf in leaves_of(values) if leaf != variable]
         surds = [leaf for leaf in leaves if leaf.is_number and leaf.is_algebraic]
         if len(surds) > 2**MOST_SURDS or len(_independent(surds)) > MOST_SURDS:
             raise UndecidedError(f"the data hold more than {MOST_SURDS} unrelated surds; give some of them as decimals")
         self.ground = sp.QQ.algebraic_field(*_independent(surds)) if surds else sp.QQ
-        powers = _as_powers([leaf for leaf in leaves if leaf not in surds])
+        powers = as_powers([leaf for leaf in leaves if leaf not in surds])
         self.generators = list(dict.fromkeys(generator for generator, _ in powers.values()))
         self.domain = self.ground
         if self.generators:
@@ -186,6 +186,11 @@ def _eject(polynomial: PolyElement, ring: PolyRing) -> Polynomial:
     return ring.from_dict({power: field.new(field.ring.from_dict(row)) for power, row in rows.items()})
 
 
+def leaves_of(values: Iterable[sp.Expr]) -> list[sp.Expr]:
+    """What the values are rational functions of."""
+    return sorted({leaf for value in values for leaf in _leaves(value)}, key=sp.default_sort_key)
+
+
 def _leaves(value: sp.Expr) -> Iterator[sp.Expr]:
     if value.is_Add or value.is_Mul:
         for part in value.args:
@@ -213,7 +218,7 @@ def _is_square_root(value: sp.Expr) -> bool:
     return value.is_Pow and value.base.is_Integer and value.exp == sp.S.Half
 
 
-def _as_powers(leaves: list[sp.Expr]) -> dict[sp.Expr, tuple[sp.Expr, int]]:
+def as_powers(leaves: list[sp.Expr]) -> dict[sp.Expr, tuple[sp.Expr, int]]:
     """Each leaf as a whole power of a generator, so that k and √k, or exp(a) and exp(-2a), share one."""
     split = {}
     for leaf in leaves:

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import sympy as sp
 
-from symctl.algebra.fields import Field, Polynomial, coefficients, degree, derivative, irreducible_factors
+from symctl.algebra.fields import Element, Field, Polynomial, coefficients, degree, derivative, irreducible_factors
 from symctl.algebra.numeric import DIGITS
 from symctl.algebra.symbols import fresh
 
@@ -59,11 +59,26 @@ class RealRoot:
         return self.decimal()
 
 
-def sign_at(field: Field, polynomial: Polynomial, point: Fraction) -> int:
+def value_at(field: Field, polynomial: Polynomial, point: Fraction) -> Element:
     x, value = field.element(sp.Rational(point)), field.domain.zero
     for c in reversed(coefficients(polynomial)):
         value = value * x + c
-    return field.sign(value)
+    return value
+
+
+def sign_at(field: Field, polynomial: Polynomial, point: Fraction) -> int:
+    if not field.is_rational:
+        return field.sign(value_at(field, polynomial, point))
+    # Whole numbers, since every step with fractions would cost a greatest common divisor.
+    value, scale = 0, 1
+    for c in _whole_coefficients(polynomial):
+        value, scale = value * point.numerator + c * scale, scale * point.denominator
+    return (value > 0) - (value < 0)
+
+
+@lru_cache(maxsize=64)
+def _whole_coefficients(polynomial: Polynomial) -> list[int]:
+    return [int(c.numerator) for c in polynomial.clear_denoms()[1].to_dense()]
 
 
 def real_roots(field: Field, polynomials: Iterable[Polynomial]) -> list[RealRoot]:

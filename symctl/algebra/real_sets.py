@@ -59,6 +59,11 @@ class RealSet:
     def is_everything(self) -> bool:
         return self.cells == self.line.everything.cells
 
+    @property
+    def points(self) -> list[RealRoot]:
+        """The ends and holes of its intervals."""
+        return list(dict.fromkeys(x for interval in self.intervals() for x in interval.points))
+
     def intervals(self) -> Iterator[Interval]:
         roots, last = self.line.roots, 2 * len(self.line.roots)
         holes = {k for k in range(1, last, 2) if k not in self.cells and {k - 1, k + 1} <= self.cells}

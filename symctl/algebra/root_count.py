@@ -6,7 +6,6 @@ import sympy as sp
 
 from symctl.algebra.fields import Field, Polynomial, coefficients, degree
 from symctl.algebra.real_roots import cauchy_index, count_real_roots, sturm_chain
-from symctl.algebra.symbols import s
 
 
 class RootCount(NamedTuple):
@@ -34,26 +33,3 @@ def count_roots(field: Field, polynomial: Polynomial) -> RootCount:
 def count_roots_of(polynomial: sp.Expr) -> RootCount:
     field = Field([polynomial])
     return count_roots(field, field.polynomial(polynomial))
-
-
-def crossing_function(ascending: list[sp.Expr], parameter: sp.Symbol) -> sp.Expr:
-    """The resultant of the even and odd parts, which vanishes where two roots are opposite, as ±jω are."""
-    field = Field(ascending, parameter)
-    fractions = [field.fraction(c) for c in ascending]
-    common = field.ring.one
-    for _, bottom in fractions:
-        common = common if not common.rem(bottom) else common * bottom
-    ring = sp.ring([s, parameter], field.domain)[0]
-    even, odd = (
-        ring.from_dict(
-            {
-                (k, power): c
-                for k, (top, bottom) in enumerate(part)
-                for (power,), c in (top * common.quo(bottom)).items()
-            }
-        )
-        for part in (fractions[::2], fractions[1::2])
-    )
-    if not even or not odd:
-        return sp.S.Zero
-    return field.polynomial_expr(even.resultant(odd).set_ring(field.ring))

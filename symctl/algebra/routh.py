@@ -1,8 +1,10 @@
 """The Routh table, with its two special cases."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import chain
+from typing import Any
 
 import sympy as sp
 
@@ -133,3 +135,24 @@ def mirrored_part(polynomial: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     even = field.ring.from_dict({power: c for power, c in whole.items() if power[0] % 2 == 0})
     common = gcd(even, whole - even)
     return field.polynomial_expr(common), field.polynomial_expr(whole.quo(common))
+
+
+def hurwitz_minors(descending: list[Any], divide: Callable[[Any, Any], Any]) -> Iterator[Any]:
+    """H₁, H₂, ... as the first column of the fraction-free Routh table, up to Hₙ₋₁ or the first zero."""
+    zero = 0 * descending[0]
+    upper, lower, pivots = descending[::2], descending[1::2], [zero + 1, zero + 1]
+    for _ in range(len(descending) - 2):
+        yield lower[0]
+        if not lower[0]:
+            return
+        padded = zip(upper[1:], [*lower[1:], zero], strict=False)
+        upper, lower = lower, [divide(lower[0] * a - upper[0] * b, pivots[-2]) for a, b in padded]
+        pivots.append(upper[0])
+
+
+def is_hurwitz(ascending: list[sp.Expr]) -> bool:
+    """Routh's test on constant coefficients, with no table written."""
+    field = Field(ascending)
+    side = field.element(field.sign(field.element(ascending[-1])))
+    descending = [side * field.element(c) for c in reversed(ascending)]
+    return all(field.sign(x) > 0 for x in chain(descending, hurwitz_minors(descending, field.domain.quo)))

@@ -12,6 +12,7 @@ from symctl.tasks import (
     performance,
     pid,
     placement,
+    robust,
     stability,
     structure,
 )
@@ -29,6 +30,7 @@ __all__ = [
     "performance",
     "pid",
     "placement",
+    "robust",
     "stability",
     "structure",
 ]

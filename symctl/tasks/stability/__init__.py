@@ -1,21 +1,32 @@
 """Stability from the characteristic polynomial."""
 
-from typing import Annotated
+from typing import Annotated, TypeAlias
 
 from symctl.declaration import Input, Kind, Maths
 from symctl.solution import Solution
 from symctl.tasks.registry import PLANT, Assume, Controller, Sensor, task
 
+ONE_SYSTEM = (("polynomial",), ("tf",), ("A",), ("plant", "controller", "sensor"))
+Polynomial: TypeAlias = Annotated[Maths | None, Input(Kind.POLYNOMIAL, "D(s)", "A characteristic polynomial.")]
+Transfer: TypeAlias = Annotated[Maths | None, Input(Kind.TRANSFER, "H(s)", "A transfer function, taken as it is.")]
+StateMatrix: TypeAlias = Annotated[Maths | None, Input(Kind.MATRIX, "A", "A state matrix.")]
+Decay: TypeAlias = Annotated[
+    Maths | None, Input(Kind.SCALAR, r"\sigma", "Ask for every root left of -decay; 0 if absent.")
+]
+
 
 @task(
-    "routh",
-    one_of=(("polynomial",), ("tf",), ("A",), ("plant", "controller", "sensor")),
+    "derivation",
+    discrete=True,
+    one_of=ONE_SYSTEM,
     steps={"shifted_polynomial": Kind.POLYNOMIAL},
     answers={
         "characteristic_polynomial": Kind.POLYNOMIAL,
         "routh_table": Kind.MATRIX,
+        "jury_table": Kind.MATRIX,
         "first_column": Kind.LIST,
         "stable_when": Kind.CONDITION,
+        "stable_when_positive": Kind.CONDITION,
         "stable": Kind.CONDITION,
         "rhp_roots": Kind.SCALAR,
         "axis_roots": Kind.SCALAR,
@@ -25,18 +36,16 @@ from symctl.tasks.registry import PLANT, Assume, Controller, Sensor, task
 )
 def stability(
     *,
-    polynomial: Annotated[Maths | None, Input(Kind.POLYNOMIAL, "D(s)", "A characteristic polynomial.")] = None,
-    tf: Annotated[Maths | None, Input(Kind.TRANSFER, "H(s)", "A transfer function, taken as it is.")] = None,
-    A: Annotated[Maths | None, Input(Kind.MATRIX, "A", "A state matrix.")] = None,
+    polynomial: Polynomial = None,
+    tf: Transfer = None,
+    A: StateMatrix = None,
     plant: Annotated[Maths | None, PLANT] = None,
     controller: Controller = None,
     sensor: Sensor = None,
-    decay: Annotated[
-        Maths | None, Input(Kind.SCALAR, r"\sigma", "Ask for every root left of -decay; 0 if absent.")
-    ] = None,
+    decay: Decay = None,
     assume: Assume = None,
 ) -> Solution:
     """Decide stability by the Routh table, or find the stable parameter values.
 
-    Give one of polynomial, tf, A and plant.
+    Give one of polynomial, tf, A and plant. A system in z is discrete, and gets the Jury table.
     """

@@ -3,19 +3,51 @@
 import sympy as sp
 
 from symctl.algebra.fields import coefficients_of, tidy
+from symctl.algebra.jury import bilinear
 from symctl.algebra.matrices import Matrix
 from symctl.algebra.root_count import count_roots_of
 from symctl.algebra.roots import factors_of
 from symctl.algebra.symbols import s
 from symctl.derivation.work import Work
-from symctl.errors import UnsolvableError
+from symctl.errors import InputError, UnsolvableError
 from symctl.models.state_space import StateSpace
 from symctl.models.transfer import UNITY, Loop, TransferFunction
 from symctl.notation.formulas import plus
 from symctl.notation.values import tex
 from symctl.tasks.determinants import write_characteristic_polynomial
+from symctl.tasks.stability.question import Question
 
 TITLE = "Characteristic polynomial"
+
+
+def pose(
+    work: Work,
+    polynomial: sp.Expr | None = None,
+    tf: TransferFunction | None = None,
+    A: Matrix | None = None,
+    plant: TransferFunction | None = None,
+    controller: TransferFunction | None = None,
+    sensor: TransferFunction | None = None,
+    decay: sp.Expr | None = None,
+) -> Question:
+    if plant is not None:
+        loop = Loop.of(plant, controller, sensor)
+        tf, original = loop.open_loop, of_loop(work, loop)
+    elif tf is not None:
+        original = of_transfer(work, tf)
+    else:
+        original = as_given(work, polynomial) if A is None else of_matrix(work, A)
+    if len(coefficients_of(original)) < 2:
+        raise InputError(
+            f"the characteristic polynomial is the constant {original}: it has no roots. The variable is s, or z"
+        )
+    if decay and work.is_discrete:
+        raise InputError("decay is for continuous time. For roots within a radius r in z, put r*z for z")
+    tested = shifted(work, original, decay) if decay else original
+    hidden = sp.Mul(*_unstable_common_factors(work, tf)) if tf else sp.S.One
+    return Question(
+        "system" if plant is None else "loop", original, tested, decay or sp.S.Zero, work.is_discrete, hidden
+    )
 
 
 def as_given(work: Work, polynomial: sp.Expr) -> sp.Expr:
@@ -31,7 +63,14 @@ def of_transfer(work: Work, tf: TransferFunction) -> sp.Expr:
     polynomial = work.result("characteristic_polynomial", "D(s)", tf.denominator, tidy(tf.denominator))
     _note_common_factor(work, tf)
     if len(coefficients_of(tf.numerator)) > len(coefficients_of(tf.denominator)):
-        work.say("The function is improper: wherever its poles lie, its gain grows without bound with frequency.")
+        work.say(
+            "The function is improper: "
+            + (
+                "it is not causal."
+                if work.is_discrete
+                else "wherever its poles lie, its gain grows without bound with frequency."
+            )
+        )
     return polynomial
 
 
@@ -45,7 +84,7 @@ def of_loop(work: Work, loop: Loop) -> sp.Expr:
     if open_loop.delay:
         raise UnsolvableError(
             "the loop has a delay, so its characteristic equation is not a polynomial and the Routh test does not "
-            "apply. Its stability follows from the gain and phase margins"
+            "apply. The task 'margins' decides its stability, with the delay taken exactly"
         )
     polynomial = loop.characteristic_polynomial()
     if polynomial == 0:
@@ -68,9 +107,15 @@ def _note_common_factor(work: Work, tf: TransferFunction) -> None:
     work.say(
         f"Numerator and denominator share the factor ${tex(common)}$. It is not cancelled: its mode is still there."
     )
-    for factor in factors_of(common, work.assumptions):
-        if factor.is_numeric and not count_roots_of(factor.expr).stable:
-            work.say(f"The hidden mode of ${tex(factor.expr)}$ does not decay, and no gain can move it.")
+    for factor in _unstable_common_factors(work, tf):
+        work.say(f"The hidden mode of ${tex(factor)}$ does not decay, and no gain can move it.")
+
+
+def _unstable_common_factors(work: Work, tf: TransferFunction) -> list[sp.Expr]:
+    if tf.numerator == 0 or (common := tf.common_factor()) == 1:
+        return []
+    numeric = [factor.expr for factor in factors_of(common, work.assumptions) if factor.is_numeric]
+    return [x for x in numeric if not count_roots_of(bilinear(x) if work.is_discrete else x).stable]
 
 
 def shifted(work: Work, polynomial: sp.Expr, decay: sp.Expr) -> sp.Expr:

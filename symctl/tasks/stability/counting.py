@@ -1,8 +1,12 @@
 """A polynomial with no parameter: how many roots lie on each side, and where."""
 
+from dataclasses import dataclass
+
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from symctl.algebra.fields import Field, coefficients_of
+from symctl.algebra.jury import bilinear
 from symctl.algebra.real_roots import count_real_roots, sign_changes
 from symctl.algebra.root_count import RootCount, count_roots_of
 from symctl.algebra.roots import all_roots, are_roots, factors_of
@@ -15,17 +19,44 @@ from symctl.notation.roots import factored_tex
 from symctl.notation.values import tex
 from symctl.tasks.modes import counted, write_roots
 from symctl.tasks.stability.question import Question
-from symctl.tasks.stability.table import write_table
+from symctl.tasks.stability.table import coefficient_test, write_table
 
 
-def conclude(work: Work, question: Question, table: RouthTable, column: list[sp.Expr]) -> None:
+@dataclass(frozen=True)
+class Verdict:
+    """The answers that were handed back, and the poles in a form that can be evaluated."""
+
+    count: RootCount
+    claims: tuple[Boolean, Boolean]
+    poles: list[sp.Expr]
+
+    def agrees_with(self, exact: RootCount) -> bool:
+        return self.count == exact and all(claim == sp.S(exact.stable) for claim in self.claims)
+
+
+def conclude(work: Work, question: Question) -> None:
+    coefficient_test(work, question)
+    table, column = write_table(work, question.tested, "Routh table")
     if any(x.free_symbols - {table.epsilon} for x in column):
         raise InputError("the first column holds a parameter, but the polynomial has none")
     count = _split(work, question, table) if table.hides_roots else _read_column(work, table, column)
-    right, axis = work.value("rhp_roots", sp.Integer(count.right)), work.value("axis_roots", sp.Integer(count.axis))
-    stable = work.value("stable", sp.S(right == 0 and axis == 0))
-    always = work.value("stable_when", stable)
+    verdict = write_verdict(work, question, count)
+    exact = count_roots_of(question.tested)
+    work.verify(
+        f"An exact count by the argument principle and Sturm's theorem, which uses no Routh table, also finds "
+        f"{counted(exact.right, 'root')} {question.beyond} and {exact.axis or 'none'} on {question.line}. "
+        "Multiplied out, the poles give the polynomial back.",
+        verdict.agrees_with(exact) and are_roots(verdict.poles, coefficients_of(question.original), {}),
+    )
 
+
+def write_verdict(work: Work, question: Question, count: RootCount, passed: bool | None = None) -> Verdict:
+    """The poles and the answer. Stability follows from the count, unless a test has been `passed` or failed."""
+    right, axis = work.value("rhp_roots", sp.Integer(count.right)), work.value("axis_roots", sp.Integer(count.axis))
+    if not (right.is_Integer and axis.is_Integer):
+        raise InputError("a number of roots is a whole number")
+    stable = work.value("stable", sp.S(right == 0 and axis == 0 if passed is None else passed))
+    always = work.value("stable_when", stable)
     factors = factors_of(question.original, work.assumptions)
     work.step("Poles", "The criterion does not need the poles themselves. They are given for reference.")
     if len(factors) > 1 or factors[0].multiplicity > 1:
@@ -33,31 +64,16 @@ def conclude(work: Work, question: Question, table: RouthTable, column: list[sp.
     poles = write_roots(work, "poles", "p", factors)
     if not work.is_replaced("poles"):
         poles = all_roots(factors, decimals=True)
-
-    is_marginal = (
-        bool(axis)
-        and not right
-        and not question.decay
-        and not any(x.multiplicity > 1 and count_roots_of(x.expr).axis for x in factors)
-    )
-    where = f"right of {question.line}" if question.decay else "in the right half-plane"
-    summary = f"it has {counted(right, 'pole')} {where} and {axis or 'none'} on {question.line}"
+    repeated = [bilinear(x.expr) if question.is_discrete else x.expr for x in factors if x.multiplicity > 1]
+    is_marginal = axis and not right and not question.decay and not any(count_roots_of(x).axis for x in repeated)
+    summary = f"it has {counted(right, 'pole')} {question.beyond} and {axis or 'none'} on {question.line}"
     work.answer(
-        "Stability needs every pole strictly on the left."
-        if not question.decay
-        else "Every pole must lie strictly on the left.",
+        f"Every pole must lie strictly {'inside' if question.is_discrete else 'left of'} {question.line}.",
         f"{question.verdict(stable == sp.true)}" + ("." if stable == sp.true else f": {summary}."),
-        "Those on the axis are simple, so it is marginally stable." if is_marginal else "",
+        f"Those on {question.line} are simple, so it is marginally stable." if is_marginal else "",
+        question.hidden_note,
     )
-    exact = count_roots_of(question.tested)
-    work.verify(
-        f"An exact count by the argument principle and Sturm's theorem, which uses no Routh table, also finds "
-        f"{counted(exact.right, 'root')} {where} and {exact.axis or 'none'} on {question.line}. "
-        "Multiplied out, the poles give the polynomial back.",
-        RootCount(right, axis) == exact
-        and stable == always == sp.S(exact.stable)
-        and are_roots(poles or [], coefficients_of(question.original), {}),
-    )
+    return Verdict(RootCount(right, axis), (stable, always), poles or [])
 
 
 def _read_column(work: Work, table: RouthTable, column: list[sp.Expr]) -> RootCount:

@@ -1,192 +1,158 @@
 """The complete set of stable values of one parameter."""
 
+from dataclasses import dataclass
 from functools import reduce
 from operator import and_, or_
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symctl.algebra.assumptions import holds
-from symctl.algebra.fields import Field, coefficients_of
-from symctl.algebra.real_roots import RealRoot
-from symctl.algebra.real_sets import Interval, Line, RealSet, differences, is_rational_in
-from symctl.algebra.root_count import count_roots_of, crossing_function
-from symctl.algebra.routh import Case, RouthTable
-from symctl.algebra.symbols import parameters
+from symctl.algebra.fields import coefficients_of
+from symctl.algebra.real_sets import Line, RealSet, differences, is_rational_in
+from symctl.algebra.stable_sets import Sweep, by_minors
 from symctl.derivation.blocks import Display
-from symctl.derivation.work import LONGEST_WORKING, Work
+from symctl.derivation.work import Work
 from symctl.errors import InputError
-from symctl.notation.formulas import is_short_decimal, length
-from symctl.notation.roots import EndPoints, descending_tex
+from symctl.notation.end_points import EndPoints
 from symctl.notation.values import in_sentence, tex
+from symctl.tasks.stability.boundaries import write_boundaries
+from symctl.tasks.stability.criterion import Criterion
 from symctl.tasks.stability.question import Question
-from symctl.tasks.stability.table import is_printed
 
 _WORDS = {1: "positive", -1: "negative"}
 
 
-def conclude(work: Work, question: Question, table: RouthTable, column: list[sp.Expr]) -> None:
-    (K,) = parameters(question.tested)
+@dataclass(frozen=True)
+class StableSet:
+    """The stable values by the table, on a line that the assumptions and zero cut too; and the second route."""
+
+    whole: RealSet
+    assumed: Boolean
+    ends: EndPoints
+    sweep: Sweep
+    constants: list[sp.Expr]
+
+    @property
+    def found(self) -> RealSet:
+        return self.whole & self.whole.line.where(self.assumed)
+
+
+def conclude(work: Work, question: Question, criterion: Criterion) -> None:
+    stable = solve(work, question, criterion)
+    if stable.found.cells != stable.whole.cells:
+        work.say(f"Under the assumption {in_sentence(stable.assumed)}, what remains is")
+        work.show(stable.ends.exact(stable.found))
+    write_boundaries(work, question, stable.sweep, stable.ends, stable.found)
+    why, items, claimed = record(work, question, stable)
+    work.answer(why, *items)
+    verify(work, question, stable, claimed)
+
+
+def solve(work: Work, question: Question, criterion: Criterion) -> StableSet:
+    (K,) = question.unknowns
     ends, assumed = EndPoints(K), work.assumptions.about(K)
-    own_column = work.is_replaced("routh_table", "first_column")
-    constants = [*coefficients_of(question.tested), *differences(assumed), *(column if own_column else ())]
-    if any(row.case is not Case.REGULAR for row in table.rows) and not own_column:
-        work.step("Conditions", f"A zero arose in the first column whatever ${tex(K)}$ is, so no value can serve.")
-        line = Line(K, differences(assumed), constants)
-        whole = line.nothing
-    elif not is_rational_in(K, column):
-        raise InputError(f"each entry of the first column must be a rational function of {K}")
-    elif is_printed(table) or own_column:
-        line = Line(K, [*column, *differences(assumed)], constants)
-        whole = _row_by_row(work, ends, line, column)
+    values, also = [x.value for case in criterion.cases.values() for x in case], [K, *differences(assumed)]
+    constants = [*coefficients_of(question.tested), *also, *(values if criterion.is_given else ())]
+    if not criterion.cases:
+        work.step("Conditions", f"A zero arose in the table whatever ${tex(K)}$ is, so no value can serve.")
+        whole = Line(K, also, constants).nothing
+    elif criterion.is_given and not is_rational_in(K, values):
+        raise InputError(f"each entry of the table must be a rational function of {K}")
+    elif criterion.is_short or criterion.is_given:
+        whole = _row_by_row(work, ends, Line(K, [*values, *also], constants), criterion)
     else:
-        line = Line(K, [*_boundaries(question, column), *differences(assumed)], constants)
-        whole = _cell_by_cell(work, ends, line, column)
-    found = whole & line.where(assumed)
-    if found.cells != whole.cells:
-        work.say(f"Under the assumption {in_sentence(assumed)}, what remains is")
-        work.show(ends.exact(found))
-
-    others = [
-        x for x in sp.And.make_args(work.assumptions.condition) if x.has(K) and x not in sp.And.make_args(assumed)
-    ]
-    condition = sp.true if whole.is_everything else sp.And(found.condition(), *others)
-    is_plain = bool(found) and not whole.is_everything
-    handed = work.value("stable_when", condition, _full_latex(ends, found) if is_plain and not others else None)
-    if is_plain:
-        _answer(work, question, ends, found)
-    else:
-        allowed = " that is assumed" * (assumed != sp.true and not found)
-        work.answer(
-            "The conditions always hold." if found else "The conditions cannot all be met.",
-            f"{question.verdict(bool(found))} for {'every' if found else 'any'} ${tex(K)}${allowed}.",
+        work.step(
+            criterion.title,
+            f"{criterion.why} The entries are too long to solve one by one, and need not be: a root can change sides "
+            f"only at the zeros of three polynomials in ${tex(K)}$ (Orlando's formula). Between those, the test at one "
+            "point decides for the whole interval. It is passed for",
         )
-    _verify(work, question, ends, found if handed == condition else handed, constants)
+        whole = by_minors(question.hurwitz, K, also, constants)
+        work.show(ends.exact(whole))
+        define(work, ends, [whole])
+    return StableSet(whole, assumed, ends, Sweep(question.hurwitz, K, constants), constants)
 
 
-def _row_by_row(work: Work, ends: EndPoints, line: Line, column: list[sp.Expr]) -> RealSet:
-    K, sides = line.variable, sorted(work.assumptions.signs(column[0]) - {0}, reverse=True)
-    why = "There is no root on the right or on the axis exactly when the entries of the first column all have one sign."
-    if len(sides) == 2:
-        why += f" The leading coefficient depends on ${tex(K)}$, so both signs are possible."
-    work.step("Conditions on the first column", why)
-    solved = {side: [line.where_sign(x, {side}) for x in column] for side in sides}
+def _row_by_row(work: Work, ends: EndPoints, line: Line, criterion: Criterion) -> RealSet:
+    K, has_cases = tex(line.variable), len(criterion.cases) == 2
+    note = f" The leading coefficient depends on ${K}$, so both signs are possible."
+    work.step(criterion.title, criterion.why + note * has_cases)
+    solved = {side: [line.where_sign(x.value, {1}) for x in case] for side, case in criterion.cases.items()}
     cases = {side: reduce(and_, rows) for side, rows in solved.items()}
     whole = reduce(or_, cases.values(), line.nothing)
+    # The end points of the answer take the first names.
     ends.exact(whole)
-    for side in sides:
-        work.say(f"{'For all of them to be' if len(sides) == 2 else 'They must all be'} {_WORDS[side]}:")
+    for side, case in criterion.cases.items():
+        work.say(f"For a {_WORDS[side]} leading coefficient:" if has_cases else f"Here that sign is {_WORDS[side]}:")
         rows = [
-            (f"s^{{{len(column) - 1 - k}}}", f"{tex(x)} {'>' if side > 0 else '<'} 0", ends.exact(found))
-            for k, (x, found) in enumerate(zip(column, solved[side], strict=True))
-            if not (x.is_number and found)
+            (x.label, x.written, ends.exact(found))
+            for x, found in zip(case, solved[side], strict=True)
+            if not (x.value.is_number and found)
         ]
         if rows:
-            work.table(rows, ("row", "condition", "holds for"), links=(":", r"\Leftrightarrow"))
+            work.table(rows, ("from", "condition", "holds for"), links=(":", r"\Leftrightarrow"))
         if cases[side] and len(rows) > 1:
             work.say("Together they hold for")
             work.show(ends.exact(cases[side]))
         elif not cases[side]:
-            work.say(f"No ${tex(K)}$ meets them all.")
-    _define(work, ends, [x for rows in solved.values() for found in (whole, *rows) for x in _points(found)])
-    if not column[0].is_number:
+            work.say(f"No ${K}$ meets them all.")
+    define(work, ends, [whole, *(found for rows in solved.values() for found in rows)])
+    if any(not case[0].value.is_number for case in criterion.cases.values()):
         work.say("A value at which the leading coefficient vanishes lowers the degree, and is left out.")
     return whole
 
 
-def _boundaries(question: Question, column: list[sp.Expr]) -> list[sp.Expr]:
-    """The first and last coefficients, the Hurwitz minor of order n - 1, and the coefficients' own poles."""
-    field = Field(column)
-    minor = reduce(lambda a, b: a * b, map(field.element, column[1:-1]), field.domain.one)
-    return [column[0], column[-1], field.expr(minor), *(sp.denom(c) for c in coefficients_of(question.tested))]
-
-
-def _cell_by_cell(work: Work, ends: EndPoints, line: Line, column: list[sp.Expr]) -> RealSet:
-    K = line.variable
-    work.step(
-        "Conditions on the first column",
-        "The entries of the first column must all have one sign. They are too long to solve one by one, and need not "
-        "be: a root can change sides only where the first entry, the last entry, or the product of the "
-        "others vanishes. "
-        f"Between such values of ${tex(K)}$, the signs at one point decide for the whole interval. They agree for",
-    )
-    signed = [sp.And(*(sp.Rel(x, 0, side, evaluate=False) for x in column), evaluate=False) for side in "><"]
-    whole = line.open_cells(lambda value: any(holds(condition, {K: value}) for condition in signed))
-    work.show(ends.exact(whole))
-    _define(work, ends, _points(whole))
-    return whole
-
-
-def _points(found: RealSet) -> list[RealRoot]:
-    return [x for interval in found.intervals() for x in interval.points]
-
-
-def _definitions(ends: EndPoints, roots: list[RealRoot]) -> list[str]:
-    lines = []
-    for polynomial, decimals in ends.definitions(roots):
-        written = descending_tex(polynomial, ends.parameter)
-        if length(written) > LONGEST_WORKING:
-            written = rf"\text{{a polynomial of degree {sp.degree(polynomial, ends.parameter)}, too long to print}}"
-        lines.append(rf"{decimals} \quad \text{{from }} {written}" + " = 0" * (r"\text" not in written))
-    return lines
-
-
-def _define(work: Work, ends: EndPoints, roots: list[RealRoot]) -> None:
-    if lines := _definitions(ends, roots):
+def define(work: Work, ends: EndPoints, sets: list[RealSet]) -> None:
+    if lines := ends.definitions(x for found in sets for x in found.points):
         work.say("The named end points are real roots with no short closed form:")
         work.show(*lines)
 
 
-def _full_latex(ends: EndPoints, found: RealSet) -> str:
-    return r"; \qquad ".join([ends.exact(found), *_definitions(ends, _points(found))])
+def record(work: Work, question: Question, stable: StableSet) -> tuple[str, list[str | Display], RealSet | Boolean]:
+    """Record the set. Hands back the answer's sentence and box, and the set to verify: a person's is a condition."""
+    whole, found, ends, K = stable.whole, stable.found, stable.ends, stable.ends.parameter
+    parts = sp.And.make_args(work.assumptions.condition)
+    others = [x for x in parts if x.has(K) and x not in sp.And.make_args(stable.assumed)]
+    condition = sp.true if whole.is_everything else sp.And(found.condition(), *others)
+    is_plain = bool(found) and not whole.is_everything
+    handed = work.value("stable_when", condition, ends.defined(found) if is_plain and not others else None)
+    claimed = found if handed == condition else handed
+    if not is_plain:
+        allowed = " that is assumed" * (stable.assumed != sp.true and not found)
+        verdict = f"{question.verdict(bool(found))} for {'every' if found else 'any'} ${tex(K)}${allowed}."
+        why = "The conditions always hold." if found else "The conditions cannot all be met."
+        return why, [verdict, question.hidden_note], claimed
+    items: list[str | Display] = [f"{question.verdict(True)} if and only if", Display((ends.with_decimals(found),))]
+    positive = found & found.line.where_sign(K, {1})
+    if found & found.line.where_sign(K, {-1}):
+        work.value("stable_when_positive", sp.And(positive.condition(), *others), ends.defined(positive))
+        if positive:
+            items += [
+                f"For positive ${tex(K)}$ alone, as a textbook gives it:",
+                Display((ends.with_decimals(positive),)),
+            ]
+        else:
+            items.append(f"No positive ${tex(K)}$ serves.")
+    within = ": no other real value serves" if stable.assumed == sp.true else " within the assumptions"
+    return f"This set is complete{within}.", items, claimed
 
 
-def _answer(work: Work, question: Question, ends: EndPoints, found: RealSet) -> None:
-    exact, decimal = ends.exact(found), ends.decimal(found)
-    is_same = all(is_short_decimal(x.expr()) for x in _points(found))
-    tail = ["that is," if is_same else "that is, approximately,", Display((decimal,))] if decimal != exact else []
-    work.answer(
-        "This set is complete: no other real value serves."
-        if work.assumptions.about(ends.parameter) == sp.true
-        else "This set is complete within the assumptions.",
-        f"{question.verdict(True)} if and only if",
-        Display((exact,)),
-        *tail,
+def verify(work: Work, question: Question, stable: StableSet, claimed: RealSet | Boolean) -> None:
+    K, sweep = stable.ends.parameter, stable.sweep
+    work.verify(
+        f"A root can reach {question.line} only at the values of ${tex(K)}$ where a resultant or an end coefficient "
+        f"vanishes. Between them, at {in_sentence(f'{tex(K)} = {tex(sweep.line.points)}')}, the roots were counted "
+        f"exactly by Sturm's theorem, without the {question.table}. That gives the same set.",
+        agrees(sweep, claimed, stable.assumed, stable.constants),
     )
 
 
-def _verify(
-    work: Work, question: Question, ends: EndPoints, found: RealSet | Boolean, constants: list[sp.Expr]
-) -> None:
-    """`found` is a condition if it is a person's."""
-    K, ascending, assumed = ends.parameter, coefficients_of(question.tested), work.assumptions.about(ends.parameter)
-    own = [x.identity[0] for x in _points(found)] if isinstance(found, RealSet) else differences(found)
+def agrees(sweep: Sweep, claimed: RealSet | Boolean, assumed: Boolean, constants: list[sp.Expr]) -> bool:
+    """Both routes' end points are put on one line, where the two sets can be compared cell by cell."""
+    K = sweep.line.variable
+    own = [x.identity[0] for x in claimed.points] if isinstance(claimed, RealSet) else differences(claimed)
     if not is_rational_in(K, own):
         raise InputError(f"stable_when must compare rational functions of {K}")
-    cuts = [ascending[0], ascending[-1], crossing_function(ascending, K), *map(sp.denom, ascending)]
-    line = Line(K, cuts, [*constants, *own])
-    counts = {x: count_roots_of(question.tested.xreplace({K: x})) for x in line.points}
-    stable = line.open_cells(lambda x: counts[x].stable)
-    # Both routes' end points on one line, where the two sets can be compared cell by cell.
-    both = Line(K, [*cuts, *differences(assumed), *own], constants)
-    claimed = both.carry(found) if isinstance(found, RealSet) else both.where(found & assumed)
-    agree = (both.carry(stable) & both.where(assumed)).cells == claimed.cells
-    work.verify(
-        "Roots change sides only through the origin, through infinity, or as a pair on the axis. The values of "
-        f"${tex(K)}$ where that can happen cut the line into intervals. An exact count of the roots at one "
-        "point of each, "
-        "by Sturm's theorem and without the Routh table, gives the same set.",
-        agree,
-    )
-    cells = [Interval(low, high) for low, high in zip([None, *line.roots], [*line.roots, None], strict=True)]
-    rows = [
-        (
-            ends.interval(cell, ends.known),
-            x,
-            counts[x].right,
-            counts[x].axis,
-            r"\text{yes}" if counts[x].stable else r"\text{no}",
-        )
-        for cell, x in zip(cells, line.points, strict=True)
-    ]
-    work.table(rows, ("interval", f"test ${tex(K)}$", "roots on the right", "on the axis", "all on the left"))
+    both = Line(K, [*sweep.cuts, *differences(assumed), *own], constants)
+    cells = (both.carry(claimed) if isinstance(claimed, RealSet) else both.where(claimed)) & both.where(assumed)
+    return (both.carry(sweep.stable) & both.where(assumed)).cells == cells.cells

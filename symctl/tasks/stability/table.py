@@ -11,10 +11,32 @@ from symctl.algebra.symbols import fresh, parameters, s
 from symctl.derivation.work import Line, Work
 from symctl.notation.formulas import in_decimals, length, minus, traced
 from symctl.notation.values import AND, in_sentence, tex
+from symctl.tasks.stability.criterion import Criterion, Requirement
 from symctl.tasks.stability.question import Question
 
 MOST_WORKED_ROWS = 11
 LONGEST_ENTRY = 90
+
+
+def write_criterion(work: Work, question: Question) -> Criterion:
+    coefficient_test(work, question)
+    table, column = write_table(work, question.tested, "Routh table")
+    is_given = work.is_replaced("routh_table", "first_column")
+    is_regular = is_given or all(row.case is Case.REGULAR for row in table.rows)
+    is_short = is_printed(table)
+    cases = {
+        side: [
+            Requirement(
+                side * x,
+                f"s^{{{len(column) - 1 - k}}}",
+                f"{tex(x)} {'>' if side > 0 else '<'} 0" if is_short or is_given else "",
+            )
+            for k, x in enumerate(column)
+        ]
+        for side in sorted(work.assumptions.signs(column[0]) - {0}, reverse=True)
+    }
+    why = "There is no root on the right or on the axis exactly when the entries of the first column all have one sign."
+    return Criterion("Conditions on the first column", why, cases if is_regular else {}, is_short, is_given)
 
 
 def coefficient_test(work: Work, question: Question) -> None:
@@ -54,7 +76,7 @@ def write_table(work: Work, polynomial: sp.Expr, title: str, *, named: bool = Tr
     )
     work.step(title, "The first two rows hold the coefficients, alternately." + rule * (len(table.rows) > 2))
     is_short = is_printed(table)
-    letters = _letters(polynomial)
+    letters = row_letters(polynomial)
     for k in range(len(table.rows)):
         if k >= 2 and is_short:
             work.show(*_calculations(table, letters, k))
@@ -73,7 +95,7 @@ def is_printed(table: RouthTable) -> bool:
     return len(table.rows) <= MOST_WORKED_ROWS and all(length(tex(x)) <= LONGEST_ENTRY for x in table.matrix)
 
 
-def _letters(polynomial: sp.Expr) -> list[str]:
+def row_letters(polynomial: sp.Expr) -> list[str]:
     """A letter for each computed row that no parameter uses."""
     taken = {x.name[0] for x in parameters(polynomial)}
     return [letter for letter in "bcdefghmnqruvwxyzBCEFGJLNQRUVWXYZ" if letter not in taken]

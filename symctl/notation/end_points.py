@@ -1,0 +1,107 @@
+"""Sets of one real parameter as LaTeX. An end point with no short closed form is named, with its polynomial."""
+
+from collections.abc import Callable, Iterable
+
+import sympy as sp
+
+from symctl.algebra.real_roots import RealRoot
+from symctl.algebra.real_sets import Interval, RealSet
+from symctl.notation.expressions import name_tex
+from symctl.notation.formulas import is_short_decimal, length, operand
+from symctl.notation.values import AND, COMMA, OR, tex
+
+LONGEST_CLOSED_FORM = 30
+LONGEST_POLYNOMIAL = 400
+
+
+class EndPoints:
+    """Writes sets of one parameter, and names their long end points K₁, K₂, ... as they first appear."""
+
+    def __init__(self, parameter: sp.Symbol) -> None:
+        self.parameter = parameter
+        self._named: list[RealRoot] = []
+
+    def name(self, root: RealRoot) -> str:
+        exact = root.expr()
+        if not exact.has(sp.CRootOf, sp.Float) and length(written := tex(exact)) <= LONGEST_CLOSED_FORM:
+            return written
+        known = (k for k, other in enumerate(self._named) if other.identity == root.identity)
+        if (index := next(known, None)) is None:
+            index = len(self._named)
+            self._named.append(root)
+        stem = name_tex(self.parameter.name)
+        return f"{stem[:-1]},{index + 1}}}" if "_" in stem else f"{stem}_{{{index + 1}}}"
+
+    def known(self, root: RealRoot) -> str:
+        """The root's closed form or its name if it has one already, and else its decimal."""
+        count = len(self._named)
+        written = self.name(root)
+        if len(self._named) == count:
+            return written
+        self._named.pop()
+        return tex(root.decimal())
+
+    def exact(self, found: RealSet) -> str:
+        return self._set(found, self.name)
+
+    def decimal(self, found: RealSet) -> str:
+        return self._set(found, lambda root: tex(root.decimal()))
+
+    def rounded(self, found: RealSet) -> str:
+        """The set with decimals for the end points that have no short closed form."""
+        return self._set(found, self.known)
+
+    def interval(self, interval: Interval, end: Callable[[RealRoot], str] | None = None) -> str:
+        end, x = end or self.name, tex(self.parameter)
+        low, high = interval.low, interval.high
+        below, above = (r"\le" if closed else "<" for closed in (interval.low_closed, interval.high_closed))
+        if low and high:
+            bounds = [f"{x} = {end(low)}" if low is high else f"{end(low)} {below} {x} {above} {end(high)}"]
+        elif low:
+            bounds = [rf"{x} \ge {end(low)}" if interval.low_closed else f"{x} > {end(low)}"]
+        else:
+            bounds = [f"{x} {above} {end(high)}"] if high else []
+        return AND.join(bounds + [rf"{x} \ne {end(hole)}" for hole in interval.holes]) or rf"\text{{every }} {x}"
+
+    def _set(self, found: RealSet, end: Callable[[RealRoot], str]) -> str:
+        branches = [self.interval(interval, end) for interval in found.intervals()]
+        if len(branches) > 1:
+            branches = [f"({branch})" if AND in branch else branch for branch in branches]
+        return OR.join(branches) or rf"\text{{no }} {tex(self.parameter)}"
+
+    def equation(self, root: RealRoot) -> str:
+        written = self.known(root)
+        is_rounded = written == tex(root.decimal()) and not is_short_decimal(root.expr())
+        return tex(self.parameter) + (r" \approx " if is_rounded else " = ") + written
+
+    def with_decimals(self, found: RealSet) -> str:
+        """The set, and after it the same in decimals if that differs."""
+        exact, decimal = self.exact(found), self.decimal(found)
+        link = "that is," if all(is_short_decimal(x.expr()) for x in found.points) else "that is, about"
+        return exact if decimal == exact else rf"{exact}, \qquad \text{{{link}}} \quad {decimal}"
+
+    def defined(self, found: RealSet) -> str:
+        """The set, followed by what its names stand for."""
+        return r"; \qquad ".join([self.exact(found), *self.definitions(found.points)])
+
+    def definitions(self, roots: Iterable[RealRoot]) -> list[str]:
+        """For the named ones among the roots, a line for each polynomial, with the decimals of its roots."""
+        groups: dict[sp.Expr, dict[str, RealRoot]] = {}
+        for root in roots:
+            if root.expr().has(sp.CRootOf, sp.Float) or self.name(root) != tex(root.expr()):
+                polynomial = root.field.polynomial_expr(root.factor).as_content_primitive()[1]
+                groups.setdefault(polynomial, {})[self.name(root)] = root
+        lines = []
+        for polynomial, own in groups.items():
+            written = descending_tex(polynomial, self.parameter) + " = 0"
+            if length(written) > LONGEST_POLYNOMIAL:
+                written = rf"\text{{a polynomial of degree {sp.degree(polynomial, self.parameter)}, too long to print}}"
+            decimals = COMMA.join(rf"{name} \approx {tex(root.decimal())}" for name, root in own.items())
+            lines.append(rf"{decimals} \quad \text{{from }} {written}")
+        return lines
+
+
+def descending_tex(polynomial: sp.Expr, variable: sp.Symbol) -> str:
+    """A polynomial in a parameter, from its highest power down."""
+    terms = [tex(c * variable**k) for (k,), c in sp.Poly(polynomial, variable).terms()]
+    return terms[0] + "".join(f" - {x[1:]}" if x.startswith("-") else f" + {operand(x)}" for x in terms[1:])

@@ -1,0 +1,48 @@
+"""How numbers are written while one problem is worked."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from decimal import Decimal
+
+import sympy as sp
+
+LONGEST_EXACT_DECIMAL = 8
+
+
+@dataclass(frozen=True)
+class Style:
+    digits: int = 5
+    """The significant digits of a rounded value."""
+    prefers_decimals: bool = False
+    """Whether a fraction that is a short decimal is written as one: 0.368, not 46/125."""
+
+
+_STYLE = ContextVar("style", default=Style())  # noqa: B039
+
+
+def current_style() -> Style:
+    return _STYLE.get()
+
+
+@contextmanager
+def styled(style: Style) -> Iterator[None]:
+    token = _STYLE.set(style)
+    try:
+        yield
+    finally:
+        _STYLE.reset(token)
+
+
+def has_decimals(typed: str) -> bool:
+    """Whether a problem's inputs hold decimals other than halves and quarters, which are as plain as fractions."""
+    return any(x.rstrip("0") not in ("", "5", "25", "75") for x in re.findall(r"\.([0-9]+)", typed))
+
+
+def as_decimal(number: sp.Rational) -> str | None:
+    """All the digits of a fraction, if the style asks for them and they are few."""
+    if not current_style().prefers_decimals or number.is_Integer or 10**LONGEST_EXACT_DECIMAL % number.q:
+        return None
+    written = f"{Decimal(number.p) / number.q:f}"
+    return written if len(written.lstrip("-0.")) <= LONGEST_EXACT_DECIMAL else None

@@ -1,0 +1,164 @@
+"""A stable region in numbers and as a picture: whole for two parameters, in slices for three."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import sympy as sp
+
+from symctl.algebra.assumptions import Assumptions
+from symctl.algebra.families import Family
+from symctl.algebra.fields import Polynomial, leaves_of
+from symctl.algebra.open_cells import TooLargeError
+from symctl.algebra.real_sets import differences
+from symctl.algebra.regions import Extent, Region, stable_extents
+from symctl.algebra.stable_sets import by_minors
+from symctl.algebra.symbols import s
+from symctl.derivation.figures import Area, Curve, Mark, Panel, Pen
+from symctl.derivation.work import Work
+from symctl.notation.end_points import EndPoints
+from symctl.notation.values import tex
+from symctl.tasks.stability.question import Question
+
+GRID = 220
+SLICES = 4
+SECTIONS = 5
+
+
+def write_sections(work: Work, question: Question, region: Region) -> None:
+    """Where a region of two parameters could not be solved for one, its range at some values of the other."""
+    family = region.family
+    is_solved = all(x.divisor_sign for case in region.cases.values() for x in case)
+    if is_solved or len(family.generators) != 2 or 1 not in region.extents:
+        return
+    (y, x), rows = family.generators, []
+    for value in _round_values(region.extents[1], SECTIONS):
+        assumed = Assumptions(work.assumptions.condition.xreplace({x: value})).about(y)
+        if (polynomial := _section(question, x, value)) is not None:
+            found = by_minors(polynomial, y, differences(assumed), [])
+            rows.append((value.evalf(), EndPoints(y).decimal(found & found.line.where(assumed))))
+    if rows:
+        work.say(f"For some values of ${tex(x)}$, solved and rounded:")
+        work.table(rows, (f"${tex(x)}$", "range"))
+
+
+def draw_region(work: Work, question: Question, region: Region) -> None:
+    order = [x for x in region.family.generators if not x.is_number]
+    if not all(x.is_Symbol for x in order) or len(order) not in (2, 3):
+        return
+    constants = {x: sp.Rational(str(x.evalf(12))) for x in leaves_of([question.hurwitz]) if x.is_number}
+    polynomial, assumed = question.hurwitz.xreplace(constants), work.assumptions.condition
+    if len(order) == 2:
+        caption = "The region is shaded. The curves are where stability can be lost."
+        work.figure(caption, lambda: [_panel(question, Family(polynomial, Assumptions(assumed), order))])
+        return
+
+    def slices() -> Iterator[Panel]:
+        whole = Family(polynomial, Assumptions(assumed), order)
+        extent = region.extents.get(2) or (-sp.oo, sp.oo)
+        for value in _round_values(extent, SLICES):
+            ascending = [whole.expr(c).xreplace({order[2]: value}) for c in whole.coefficients]
+            value += 0 if ascending[-1] != 0 and ascending[0] != 0 else sp.Rational(1, 2)
+            part = Family(
+                polynomial.xreplace({order[2]: value}), Assumptions(assumed.xreplace({order[2]: value})), order[:2]
+            )
+            yield _panel(question, part, f"${tex(order[2])} = {tex(value.evalf())}$")
+
+    work.figure(
+        f"Slices of the region, shaded, at some values of ${tex(order[2])}$.", lambda: list(slices()), columns=2
+    )
+
+
+def _section(question: Question, x: sp.Symbol, value: sp.Rational) -> sp.Expr | None:
+    """The polynomial at a value of one parameter, if it keeps its degree there."""
+    polynomial = question.hurwitz.xreplace({x: value})
+    is_sound = not polynomial.has(sp.zoo, sp.nan) and sp.degree(polynomial, s) == sp.degree(question.hurwitz, s)
+    return polynomial if is_sound else None
+
+
+def _view(extent: Extent) -> tuple[float, float]:
+    """The extent, with an end that is infinite put at a distance on the scale of the other."""
+    low, high = map(float, extent)
+    reach = 3 * max([abs(x) for x in (low, high) if abs(x) < float("inf")] + [0]) or 6
+    if extent[0].is_finite:
+        return low, high if extent[1].is_finite else low + reach
+    return (high - reach, high) if extent[1].is_finite else (-reach, reach)
+
+
+def _round_values(extent: Extent, count: int) -> list[sp.Rational]:
+    """Round numbers spread over the inside of an extent."""
+    low, high = _view(extent)
+    step = (high - low) / (count + 1)
+    unit = sp.Integer(10) ** sp.floor(sp.log(step, 10))
+    unit *= 5 if step >= 5 * unit else 1
+    return [round((low + k * step) / unit) * unit for k in range(1, count + 1)]
+
+
+def _panel(question: Question, family: Family, title: str = "") -> Panel:
+    import numpy as np
+    from contourpy import contour_generator
+
+    extents: dict[int, Extent] = {}
+    with suppress(TooLargeError):
+        extents = stable_extents(family) if family.minors is not None else {}
+    y_range, x_range = (_padded(_view(extents.get(k, (-sp.oo, sp.oo)))) for k in (0, 1))
+    if extents and not extents.get(0, (0, 0))[1] < sp.oo:
+        y_range = _fitted(family, x_range, y_range)
+    x, y = np.meshgrid(np.linspace(*x_range, GRID), np.linspace(*y_range, GRID))
+    marks: list[Mark] = []
+    polygons: Any = contour_generator(x, y, _depth(family, x, y)).filled(0, np.inf)[0]
+    for points in polygons:
+        marks.append(Area(points[:, 0], points[:, 1], "stable" if not question.decay else "fast enough"))
+    labels = ("pole at $1$", "pole at $-1$") if question.is_discrete else ("real pole crosses", "degree drops")
+    kinds = [(family.coefficients[0], labels[0], Pen.SECOND), (family.coefficients[-1], labels[1], Pen.THIRD)]
+    for factor in family.boundary:
+        label, pen = next(((x, pen) for c, x, pen in kinds if not c.rem(factor)), ("pair crosses", Pen.MAIN))
+        label, pen = ("not defined", Pen.FOURTH) if factor in family.excluded else (label, pen)
+        lines: Any = contour_generator(x, y, _values(factor, x, y)).lines(0)
+        marks += [Curve(line[:, 0], line[:, 1], label, pen) for line in lines]
+    y_label, x_label = (f"${tex(x)}$" for x in family.generators)
+    return Panel(marks, x_label, y_label, x_range, y_range, title)
+
+
+def _padded(view: tuple[float, float]) -> tuple[float, float]:
+    margin = 0.17 * (view[1] - view[0])
+    return view[0] - margin, view[1] + margin
+
+
+def _fitted(family: Family, x_range: tuple[float, float], y_range: tuple[float, float]) -> tuple[float, float]:
+    """A range of y, unbounded above in the region, that shows where the boundary runs."""
+    import numpy as np
+
+    heights = []
+    for x in np.linspace(*x_range, 9)[1:-1]:
+        for factor in family.boundary:
+            column = [_values(factor.coeff_wrt(0, k), x, 1.0) for k in range(factor.degree(), -1, -1)]
+            heights += [root.real for root in np.roots(column) if not root.imag and root.real > y_range[0]]
+    low = y_range[0] + (y_range[1] - y_range[0]) * 0.17 / 1.34
+    top = np.percentile(heights, 90) if heights else low
+    return _padded((low, top)) if top > low + 1e-6 * (y_range[1] - y_range[0]) else y_range
+
+
+def _values(polynomial: Polynomial, x: Any, y: Any) -> Any:
+    return sum((float(c) * y**i * x**j for (i, j), c in polynomial.items()), 0 * x)
+
+
+def _depth(family: Family, x: Any, y: Any) -> Any:
+    """Positive inside the region; near its edge, the distance from it in steps of the grid."""
+    import numpy as np
+
+    def distance(polynomial: Polynomial) -> Any:
+        values = _values(polynomial, x, y)
+        return np.clip(values / (np.hypot(*np.gradient(values)) + 1e-300), -9, 9)
+
+    def assumed(part: Any) -> Any:
+        if isinstance(part, sp.And | sp.Or):
+            return (np.min if isinstance(part, sp.And) else np.max)([assumed(x) for x in part.args], axis=0)
+        if not part.is_Relational or part.rel_op == "!=":
+            return 0 * x + (-9 if part == sp.false else 9)
+        return distance(family.signed_like(part.gts - part.lts))
+
+    if family.minors is None:
+        return 0 * x - 1
+    sides = [np.min([distance(p) for p in family.requirements(side, reduced=True)], axis=0) for side in (1, -1)]
+    return np.minimum(np.max(sides, axis=0), assumed(family.known))
