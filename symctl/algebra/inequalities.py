@@ -112,8 +112,8 @@ def split(family: Family, positive: list[Polynomial], inside: Sequence[Cell]) ->
 
 
 def rounded_bound(end: sp.Expr, outwards: int) -> sp.Rational:
-    """A short rational as it is; any other number moved outwards to two significant digits."""
+    """A short rational as it is; any other number moved outwards to two significant digits, or a whole number."""
     if end.is_Rational and len(str(end)) < 8:
         return end
-    unit = sp.Integer(10) ** (math.floor(math.log10(abs(end))) - 1)
+    unit = sp.Integer(10) ** (math.floor(math.log10(abs(end))) - (not 2 < abs(end) < 10))
     return outwards * (math.floor(outwards * end / unit + 1e-9) + 1) * unit

@@ -144,7 +144,7 @@ class _Search:
         chosen = boundary = [x for x in necessary if set(x.factors) & set(self.family.boundary)]
         # The region is open, and so lies strictly within its bounds, unless a bound is an assumed one.
         bounds = [x for x in bounds if x.factors[0] not in self.domain.polynomials]
-        others = [x for x in (*necessary, *bounds) if x not in boundary]
+        others = [x for x in (*bounds, *necessary) if x not in boundary]
         while stray := [cell.point for cell in self.cells(chosen) if not self.is_stable(cell.point)]:
             self.unstable += stray
             chosen = boundary + _covering(others, self._slipping(boundary))

@@ -44,6 +44,7 @@ class Finding:
 
     counterexample: Point | None = None
     pieces: int = 0
+    boxes: tuple[Box, ...] = ()
 
 
 def fails_at(polynomial: sp.Expr, point: Point) -> bool:
@@ -59,10 +60,10 @@ def by_boxes(polynomial: sp.Expr, assumptions: Assumptions) -> Finding | None:
     """Halve boxes until each has a stable middle and no zero of the boundary. None if that does not end soon."""
     family = Family(polynomial, assumptions)
     waiting = deque((box, 0) for box in boxes_around(family.variables, family.known))
-    proved, effort = 0, MOST_COEFFICIENTS
+    proved, effort = list[Box](), MOST_COEFFICIENTS
     for _ in range(MOST_BOXES):
         if not waiting:
-            return Finding(pieces=proved)
+            return Finding(pieces=len(proved), boxes=tuple(proved))
         box, depth = waiting.popleft()
         faults = [x for x in _trial_points(box) if not _is_stable(family, x)]
         if point := first_counterexample(polynomial, assumptions, _as_parameters(family, faults)):
@@ -74,7 +75,7 @@ def by_boxes(polynomial: sp.Expr, assumptions: Assumptions) -> Finding | None:
         if unproved is None and faults:
             return None
         if unproved is None:
-            proved += 1
+            proved.append(box)
         else:
             used = [k for k, d in enumerate(unproved.degrees()) if d and not family.generators[k].is_number] or [0]
             k = used[depth % len(used)]

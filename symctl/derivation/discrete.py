@@ -7,27 +7,26 @@ from typing import TypeVar
 from symctl.algebra.symbols import s, z
 from symctl.derivation.blocks import Block, Box, Display, Prose, Table
 from symctl.derivation.record import Quantity, Record, Step, blocks_of
+from symctl.notation.formulas import renamed
 from symctl.notation.values import tex
 
 B = TypeVar("B", bound=Block)
-
-_LETTER_OR_WORD = re.compile(r"\\(?:mathit|text|operatorname|begin|end)\{[^}]*\}|\\[A-Za-z]+|_\{[A-Za-z]*\}|s")
 
 
 def in_z(record: Record) -> Record:
     """The record as it is shown. Its `quantities` stay in s, as values read for this problem are."""
     return replace(
         record,
-        statement=record.statement and _block(record.statement),
-        given=tuple(map(_block, record.given)),
+        statement=record.statement and block_in_z(record.statement),
+        given=tuple(map(block_in_z, record.given)),
         inputs={name: latex_in_z(latex) for name, latex in record.inputs.items()},
-        steps=tuple(Step(step.title, tuple(map(_block, blocks_of(step)))) for step in record.steps),
+        steps=tuple(Step(step.title, tuple(map(block_in_z, blocks_of(step)))) for step in record.steps),
         answers={name: _quantity(answer) for name, answer in record.answers.items()},
     )
 
 
 def latex_in_z(latex: str) -> str:
-    return _LETTER_OR_WORD.sub(lambda found: "z" if found[0] == "s" else found[0], latex)
+    return renamed(latex, "z")
 
 
 def _quantity(quantity: Quantity) -> Quantity:
@@ -40,7 +39,7 @@ def _prose(text: str) -> str:
     return re.sub(r"\$[^$]*\$", lambda maths: latex_in_z(maths[0]), text)
 
 
-def _block(block: B) -> B:
+def block_in_z(block: B) -> B:
     match block:
         case Prose():
             return replace(block, text=_prose(block.text))
@@ -50,5 +49,5 @@ def _block(block: B) -> B:
             rows = tuple(tuple(map(latex_in_z, row)) for row in block.rows)
             return replace(block, rows=rows, header=tuple(map(_prose, block.header)))
         case Box():
-            return replace(block, blocks=tuple(map(_block, block.blocks)))
+            return replace(block, blocks=tuple(map(block_in_z, block.blocks)))
     return block

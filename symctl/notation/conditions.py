@@ -39,6 +39,10 @@ class Conditions:
         self._defined = len(self._names)
         return lines
 
+    def names_in(self, condition: Boolean) -> list[sp.Symbol]:
+        sides = {side for relation in condition.atoms(Relational) for side in relation.args}
+        return [name for value, name in self._names.items() if value in sides or -value in sides]
+
     def zeros(self, values: Sequence[sp.Expr]) -> list[str]:
         return [COMMA.join(tex(self._short(x)) for x in values), *self.new_definitions()]
 
@@ -55,9 +59,10 @@ class Conditions:
         return relation.func(self._short(relation.lhs), self._short(relation.rhs), evaluate=False)
 
 
-def extent_tex(x: sp.Expr, low: sp.Expr, high: sp.Expr) -> str:
-    """Bounds that may or may not be reached; nothing if there are none."""
+def extent_tex(x: sp.Expr, low: sp.Expr, high: sp.Expr, *, is_open: bool) -> str:
+    """The bounds of a parameter; nothing if it has none."""
     left, right = (tex(end if len(str(end)) < 8 else end.evalf()) for end in (low, high))
+    below, above = ("<", ">") if is_open else (r"\le", r"\ge")
     if low.is_finite:
-        return rf"{left} \le {tex(x)} \le {right}" if high.is_finite else rf"{tex(x)} \ge {left}"
-    return rf"{tex(x)} \le {right}" if high.is_finite else ""
+        return f"{left} {below} {tex(x)} {below} {right}" if high.is_finite else f"{tex(x)} {above} {left}"
+    return f"{tex(x)} {below} {right}" if high.is_finite else ""

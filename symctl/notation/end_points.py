@@ -7,10 +7,10 @@ import sympy as sp
 from symctl.algebra.real_roots import RealRoot
 from symctl.algebra.real_sets import Interval, RealSet
 from symctl.notation.expressions import name_tex
-from symctl.notation.formulas import is_short_decimal, length, operand
+from symctl.notation.formulas import descending_tex, is_short_decimal, length
 from symctl.notation.values import AND, COMMA, OR, tex
 
-LONGEST_CLOSED_FORM = 30
+LONGEST_CLOSED_FORM = 12
 LONGEST_POLYNOMIAL = 400
 
 
@@ -74,11 +74,12 @@ class EndPoints:
         is_rounded = written == tex(root.decimal()) and not is_short_decimal(root.expr())
         return tex(self.parameter) + (r" \approx " if is_rounded else " = ") + written
 
-    def with_decimals(self, found: RealSet) -> str:
-        """The set, and after it the same in decimals if that differs."""
+    def with_decimals(self, found: RealSet) -> tuple[str, ...]:
+        """The set, and after or under it the same in decimals if that differs."""
         exact, decimal = self.exact(found), self.decimal(found)
         link = "that is," if all(is_short_decimal(x.expr()) for x in found.points) else "that is, about"
-        return exact if decimal == exact else rf"{exact}, \qquad \text{{{link}}} \quad {decimal}"
+        lines = (exact,) if decimal == exact else (f"{exact},", rf"\text{{{link}}} \quad {decimal}")
+        return lines if OR in exact or AND in exact else (r" \qquad ".join(lines),)
 
     def defined(self, found: RealSet) -> str:
         """The set, followed by what its names stand for."""
@@ -99,9 +100,3 @@ class EndPoints:
             decimals = COMMA.join(rf"{name} \approx {tex(root.decimal())}" for name, root in own.items())
             lines.append(rf"{decimals} \quad \text{{from }} {written}")
         return lines
-
-
-def descending_tex(polynomial: sp.Expr, variable: sp.Symbol) -> str:
-    """A polynomial in a parameter, from its highest power down."""
-    terms = [tex(c * variable**k) for (k,), c in sp.Poly(polynomial, variable).terms()]
-    return terms[0] + "".join(f" - {x[1:]}" if x.startswith("-") else f" + {operand(x)}" for x in terms[1:])

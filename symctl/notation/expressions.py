@@ -11,8 +11,7 @@ from symctl.algebra.symbols import s, t
 from symctl.errors import UndecidedError
 from symctl.greek import GREEK
 from symctl.notation.ordering import factor_key, is_negative, ordered_terms
-
-SHOWN_DIGITS = 5
+from symctl.notation.style import as_decimal, current_style
 
 _FUNCTIONS = {name: name for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")} | {
     "log": "ln", "asin": "arcsin", "acos": "arccos", "atan": "arctan",
@@ -80,6 +79,8 @@ def expression_tex(value: sp.Expr) -> str:
         return str(value)
     if value.is_Float:
         return _decimal(value)
+    if value.is_Rational and (decimal := as_decimal(value)):
+        return decimal
     if value.is_Symbol:
         return name_tex(value.name)
     if value.is_Add:
@@ -93,7 +94,9 @@ def expression_tex(value: sp.Expr) -> str:
 
 
 def _decimal(value: sp.Float) -> str:
-    digits, _, exponent = mpmath.nstr(mpmath.mpf(value._mpf_), SHOWN_DIGITS, min_fixed=-5, max_fixed=6).partition("e")
+    digits, _, exponent = mpmath.nstr(
+        mpmath.mpf(value._mpf_), current_style().digits, min_fixed=-5, max_fixed=6
+    ).partition("e")
     digits = digits.removesuffix(".0")
     if not exponent:
         return digits
@@ -121,8 +124,15 @@ def _over_common_denominator(total: sp.Expr) -> tuple[sp.Expr, int]:
     is_fraction = any(f.is_Pow and is_negative(f.exp) for _, rest in split for f in sp.Mul.make_args(rest))
     if is_fraction or not all(c.is_Rational for c, _ in split):
         return total, 1
+    if all(c.is_Integer or (as_decimal(c) and not _has_surd(rest)) for c, rest in split):
+        return total, 1
     below = math.lcm(*(c.q for c, _ in split))
     return sp.Add(*(term * below for term in total.args)), below
+
+
+def _has_surd(value: sp.Expr) -> bool:
+    """An exact constant such as √2 or π keeps its fraction."""
+    return any(x.is_number and not x.is_Number and x is not sp.I for x in sp.Mul.make_args(value))
 
 
 def _polynomial(total: sp.Expr) -> str:
@@ -165,7 +175,8 @@ def _product(*values: sp.Expr) -> str:
             flip = all(map(is_negative, factor.args))
             above[k], number = (-factor, -number / scale) if flip else (factor, number / scale)
     sign, number = "-" * bool(number.is_negative), abs(number)
-    top, bottom = (number, sp.S.One) if number.is_Float else (sp.Integer(number.p), sp.Integer(number.q))
+    is_decimal = number.is_Float or (as_decimal(number) and not any(map(_has_surd, (*above, *below))))
+    top, bottom = (number, sp.S.One) if is_decimal else (sp.Integer(number.p), sp.Integer(number.q))
     if not below and bottom == 1:
         return sign + _factors(top, above, alone=not sign)
     after = [x for x in above if x.has(s, t) and not varies_below and above != [t]]
@@ -222,7 +233,7 @@ def _function(value: sp.Expr, *, is_last: bool = True) -> str:
         inner = _product(rate, t + sp.expand(start / rate))
     if name == "exp":
         number, rest = argument.as_coeff_Mul()
-        if number.is_Rational and number.q > 1 and rest in (s, t):
+        if number.is_Rational and number.q > 1 and rest in (s, t) and not as_decimal(number):
             inner = f"{expression_tex(number.p * rest)}/{number.q}"
         return f"e^{{{inner}}}"
     if name == "Abs":

@@ -5,9 +5,11 @@ from typing import Any
 
 import sympy as sp
 
+from symctl.algebra.fields import tidy
 from symctl.algebra.numeric import DIGITS
-from symctl.algebra.symbols import t
-from symctl.notation.expressions import SHOWN_DIGITS, bracket, is_sum, join_factors
+from symctl.algebra.symbols import s, t
+from symctl.notation.expressions import bracket, is_sum, join_factors
+from symctl.notation.style import as_decimal, current_style
 from symctl.notation.values import tex
 
 TRANSPOSE = r"^{\top}"
@@ -77,7 +79,7 @@ def in_decimals(value: Any) -> Any:
     if value.is_Matrix:
         return value.applyfunc(in_decimals)
     if isinstance(value, sp.Expr) and value.is_number:
-        if value.is_Integer and abs(value) < 10**12:
+        if (value.is_Integer and abs(value) < 10**12) or (value.is_Rational and as_decimal(value)):
             return value
         return value.evalf(DIGITS, maxn=2000)
     if value.is_Add or value.is_Mul:
@@ -94,8 +96,10 @@ def is_short_decimal(value: Any) -> bool:
     """Whether the decimals shown are the value itself, as 12.6 is 63/5."""
     if isinstance(value, list) or value.is_Matrix:
         return all(map(is_short_decimal, value))
+    if value.is_Rational and as_decimal(value):
+        return True
     if value.is_Rational:
-        return 10**20 % value.q == 0 and len(str(abs(value.p) * 10**20 // value.q).strip("0")) <= SHOWN_DIGITS
+        return 10**20 % value.q == 0 and len(str(abs(value.p) * 10**20 // value.q).strip("0")) <= current_style().digits
     if value.is_Symbol or value is sp.I:
         return True
     return bool(value.is_Add or value.is_Mul or not value.is_number) and all(map(is_short_decimal, value.args))
@@ -113,3 +117,17 @@ def decimal_side(value: Any) -> str:
 
 def is_exact(value: Any) -> bool:
     return all(map(is_exact, value)) if isinstance(value, list) else not value.has(sp.Float)
+
+
+_LETTER_OR_WORD = re.compile(r"\\(?:mathit|text|operatorname|begin|end)\{[^}]*\}|\\[A-Za-z]+|_\{[A-Za-z]*\}|s")
+
+
+def renamed(latex: str, letter: str) -> str:
+    """A formula with another letter for s."""
+    gap = " " * letter[-1].isalpha() * letter.startswith("\\")
+    return _LETTER_OR_WORD.sub(lambda found: letter + gap if found[0] == "s" else found[0], latex).strip()
+
+
+def descending_tex(polynomial: sp.Expr, variable: sp.Symbol) -> str:
+    """A polynomial in a parameter, written as one in s is: from its highest power down."""
+    return renamed(tex(tidy(polynomial.xreplace({variable: s}))), tex(variable))

@@ -1,5 +1,6 @@
 """How numbers are written while one problem is worked."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar

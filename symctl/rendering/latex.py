@@ -11,7 +11,15 @@ from symctl.derivation.record import Chapter
 from symctl.rendering.latex_text import escape
 from symctl.rendering.layout import Row
 from symctl.rendering.outline import Heading, Item, Title, outline, paragraphs, printable, spans
-from symctl.rendering.page import is_long, page_rows, page_table, right_side, stays_together
+from symctl.rendering.page import (
+    MOST_UNBROKEN_ROWS,
+    is_long,
+    page_rows,
+    page_table,
+    right_side,
+    stays_together,
+    unary_signs,
+)
 from symctl.rendering.tree import source
 
 _HEADINGS = {1: "section", 2: "subsection", 3: "step"}
@@ -29,7 +37,7 @@ def _joined(items: Sequence[Item], *, boxed: bool) -> str:
     """A display belongs to the paragraph before it, so no empty line comes between them."""
     written = [_item(item, boxed) for item in items]
     return "".join(
-        ("\n" if x.startswith((r"\begin{align", r"\begin{long")) or not k else "\n\n") + x
+        ("\n" if x.startswith((r"\begin{align", r"\begin{long", r"\begin{short")) or not k else "\n\n") + x
         for k, x in enumerate(written)
     )
 
@@ -83,15 +91,15 @@ def _display(rows: list[Row], is_compact: bool) -> str:
     end = r" \\*" if stays_together(rows) else r" \\"
     body = f"{end}\n".join(f"  {source(row.left)} &{right_side(row)}" for row in rows)
     if is_compact:
-        return f"\\hspace*{{\\mathindent}}$\\begin{{aligned}}\n{body}\n\\end{{aligned}}$"
+        return f"\\hspace*{{\\mathindent}}$\\begin{{aligned}}\n{body}\n\\end{{aligned}}$\\smallskip"
     return f"\\begin{{align*}}\n{body}\n\\end{{align*}}"
 
 
 def _table(table: Table) -> str:
-    count = len(table.rows[0])
+    """Only a long table may run over a page."""
+    count, is_long = len(table.rows[0]), len(table.rows) >= MOST_UNBROKEN_ROWS
     columns = "c|" + "c" * (count - 1) if table.labelled else "l" * count
-    keep = "*" if len(table.rows) < 12 else ""
-    lines = [" & ".join(map(_prose, table.header)) + r" \\ \hline \endhead"] if table.header else []
-    lines += [" & ".join(rf"\cell{{{cell}}}" if cell else "" for cell in row) + rf" \\{keep}" for row in table.rows]
-    lines[-1] = lines[-1].removesuffix("*")
-    return "\n".join([f"\\begin{{longtable}}{{{columns}}}", *(f"  {line}" for line in lines), r"\end{longtable}"])
+    lines = [" & ".join(map(_prose, table.header)) + r" \\ \hline" + r" \endhead" * is_long] if table.header else []
+    lines += [" & ".join(rf"\cell{{{unary_signs(x)}}}" if x else "" for x in row) + r" \\" for row in table.rows]
+    name = "longtable" if is_long else "shorttable"
+    return "\n".join([f"\\begin{{{name}}}{{{columns}}}", *(f"  {line}" for line in lines), f"\\end{{{name}}}"])

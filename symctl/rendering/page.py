@@ -1,5 +1,7 @@
 """What the two typeset outputs share: the room on the page."""
 
+import re
+
 from symctl.derivation.blocks import Box, Display, Table
 from symctl.rendering.layout import Row, lay_out, table_or_display
 from symctl.rendering.tree import Shape, source
@@ -9,6 +11,7 @@ BOX_PADDING = 1.5
 COLUMN_GAP = 1.4
 TALLEST_BOX = 28
 TALLEST_UNBROKEN = 9
+MOST_UNBROKEN_ROWS = 12
 
 
 def page_rows(display: Display, *, boxed: bool) -> list[Row]:
@@ -27,9 +30,14 @@ def is_long(box: Box) -> bool:
 
 def right_side(row: Row) -> str:
     """A row's LaTeX right of the point of alignment. An empty group makes a leading sign a binary one."""
-    written = source(row.right)
+    written = unary_signs(source(row.right))
     is_binary = row.continues and len(row.right) > 1 and row.right[1].shape in (Shape.SIGN, Shape.TIMES)
-    return written.replace(r"\quad", r"\quad {}", 1) if is_binary else written
+    return written.replace(r"\quad", r"\quad {}", 1) if is_binary else re.sub("^-", "{-}", written)
+
+
+def unary_signs(latex: str) -> str:
+    """Both engines would take a sign that follows words for a binary one."""
+    return re.sub(r"(\\text\{[^}]*(?: \}|\}\s*\\q?quad)\s*)(-|\\pm)", r"\1{\2}", latex)
 
 
 def stays_together(rows: list[Row]) -> bool:

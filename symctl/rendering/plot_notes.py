@@ -1,14 +1,13 @@
 """The words in a figure: their spelling for matplotlib, and a free place for each note."""
 
 import re
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox
 
-from symctl.derivation.figures import Curve, Mark, Numbers, Point, Span
+from symctl.derivation.figures import Curve, Numbers, Panel, Point, Span
 
 _SPELLINGS = {r"\le": r"\leq", r"\ge": r"\geq", r"\ne": r"\neq", r"\Bigl": "", r"\Bigr": ""}
 _SIDES = ((1, 1), (1, -1), (-1, 1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
@@ -35,15 +34,19 @@ def visible_track(axes: Axes, x: Numbers, y: Numbers, spacing: float) -> Any:
     return track[np.all((track >= box.min) & (track <= box.max), axis=1)]
 
 
-def place_notes(axes: Axes, marks: Sequence[Mark]) -> None:
+def place_notes(axes: Axes, panel: Panel) -> None:
     """Put each note where it covers least, and as near to its point as that allows."""
     inked, notes = [np.empty((0, 2))], []
-    for mark in marks:
+    if panel.is_plane:
+        inked += [
+            visible_track(axes, x, y, spacing=7) for x, y in ((axes.get_xlim(), (0, 0)), ((0, 0), axes.get_ylim()))
+        ]
+    for mark in panel.marks:
         if isinstance(mark, Curve):
             inked.append(visible_track(axes, mark.x, mark.y, spacing=3))
         elif isinstance(mark, Point):
             place = axes.transData.transform((mark.x, mark.y))
-            inked.append(np.tile(place, (12, 1)))
+            inked.append(place + np.tile(_SIDES, (2, 1)) * 3)
             notes.append((mark.note, place))
         elif isinstance(mark, Span):
             x, y = zip(mark.start, mark.end, strict=True)

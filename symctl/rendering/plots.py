@@ -94,7 +94,7 @@ def _draw_panels(drawing: Drawing, panels: Sequence[Panel], columns: int) -> Non
         _frame(axes, panel)
     entries = {text: mark for axes in grid for mark, text in zip(*axes.get_legend_handles_labels(), strict=True)}
     if entries:
-        across = max(1, min(len(entries), 72 // (max(len(x.replace("\\", "")) for x in entries) + 6)))
+        across = max(1, min(len(entries), 88 // (max(len(x.replace("\\", "")) for x in entries) + 6)))
         drawing.legend(entries.values(), entries, loc="outside upper center", ncols=across, frameon=False, fontsize=9)
     drawing.align_ylabels()
     # Arrowheads and notes are placed in points on the page, so the layout must be final before them.
@@ -106,7 +106,7 @@ def _draw_panels(drawing: Drawing, panels: Sequence[Panel], columns: int) -> Non
         for curve in panel.marks:
             if isinstance(curve, Curve) and curve.arrows:
                 _draw_arrowheads(axes, curve)
-        place_notes(axes, panel.marks)
+        place_notes(axes, panel)
 
 
 def _draw_marks(axes: Axes, panel: Panel) -> None:

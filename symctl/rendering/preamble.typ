@@ -13,7 +13,7 @@
 
 // Typst sets a matrix's entries hard against its brackets.
 #let mat(delim: none, ..rows) = $lr(\[ thin #math.mat(delim: none, ..rows) thin \])$
-#let cell(formula) = text(top-edge: "bounds", bottom-edge: "bounds", $display(#box(width: 0pt, hide($|$)) #formula.body)$)
+#let cell(formula) = text(top-edge: "bounds", bottom-edge: "bounds", $display(#formula.body #box(width: 0pt, hide($|$)))$)
 #let lead(body) = block(sticky: true, width: 100%, body)
 #let answer(long: false, body) = block(stroke: 0.5pt, inset: 0.75em, width: 100%, breakable: long, body)
 #let drawing(svg, caption) = block(breakable: false, width: 100%, above: 1.2em, below: 1.2em, align(center)[

@@ -62,7 +62,7 @@ _ATOMS = {
     r"\cdots": (Shape.LETTER, "…"), r"\vdots": (Shape.LETTER, "⋮"), r"\sum": (Shape.OPERATOR, "Σ"),
     r"\circ": (Shape.LETTER, "°"), r"\%": (Shape.LETTER, "%"), r"\int": (Shape.OPERATOR, "∫"),
     r"\Rightarrow": (Shape.RELATION, "⇒"), r"\in": (Shape.RELATION, "∈"), r"\mp": (Shape.SIGN, "∓"),
-    r"\Bigl(": (Shape.OPEN, "("), r"\Bigr)": (Shape.CLOSE, ")"),
+    r"\Bigl(": (Shape.OPEN, "("), r"\Bigr)": (Shape.CLOSE, ")"), r"\varphi": (Shape.LETTER, "φ"),
 }  # fmt: skip
 _WORDS = {r"\text": Shape.WORDS, r"\operatorname": Shape.OPERATOR, r"\mathit": Shape.LETTER, r"\mathbf": Shape.LETTER}
 _ACCENTS = {r"\hat": "\u0302", r"\tilde": "\u0303", r"\dot": "\u0307", r"\ddot": "\u0308", r"\bar": "\u0304"}

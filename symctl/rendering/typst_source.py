@@ -10,11 +10,21 @@ from symctl.derivation.blocks import Box, Display, Plain, Prose, Table
 from symctl.derivation.figures import Figure
 from symctl.derivation.record import Chapter
 from symctl.rendering.outline import Heading, Item, Title, outline, paragraphs, printable, spans
-from symctl.rendering.page import is_long, page_rows, page_table, right_side, stays_together
+from symctl.rendering.page import (
+    MOST_UNBROKEN_ROWS,
+    is_long,
+    page_rows,
+    page_table,
+    right_side,
+    stays_together,
+    unary_signs,
+)
 from symctl.rendering.tree import parse, source
 
 # What tex2typst drops goes through it as a word. Typst would otherwise pair lone brackets across lines.
 _CARRIED = {
+    "{-}": ("unaryminus", 'class("unary", minus)'),
+    r"{\pm}": ("unaryplusminus", 'class("unary", plus.minus)'),
     "{}": ("emptygroup", "#box(width: 0pt);"),
     r"\Bigl(": ("openbracket", r'class("opening", stretch(\(, size: #1.8em))'),
     r"\Bigr)": ("closebracket", r'class("closing", stretch(\), size: #1.8em))'),
@@ -49,8 +59,10 @@ def _plain(text: str) -> str:
 
 
 def maths(latex: str) -> str:
+    # Typst puts its own space on each side of words.
+    latex = re.sub(r"\\text\{ *([^}]*?) *\}", r"\\text{\1}", latex)
     for macro, (word, _) in _CARRIED.items():
-        latex = latex.replace(macro, rf"\text{{{word}}}")
+        latex = re.sub(rf"(?<![_^]){re.escape(macro)}", rf"\\text{{{word}}}", latex)
     converted = tex2typst(latex, frac_to_slash=False) if latex else ""
     for word, markup in _CARRIED.values():
         converted = converted.replace(f'"{word}"', markup)
@@ -96,6 +108,6 @@ def _flag(value: object) -> str:
 
 def _table(table: Table) -> str:
     cells = [f"[{_prose(title)}]" for title in table.header]
-    cells += [f"cell(${maths(cell)}$)" if cell else "[]" for row in table.rows for cell in row]
+    cells += [f"cell(${maths(unary_signs(cell))}$)" if cell else "[]" for row in table.rows for cell in row]
     markup = f"ruled({len(table.rows[0])}, {_flag(table.labelled)}, {_flag(table.header)}, {', '.join(cells)})"
-    return f"#block(breakable: {_flag(len(table.rows) >= 12)}, {markup})"
+    return f"#block(breakable: {_flag(len(table.rows) >= MOST_UNBROKEN_ROWS)}, {markup})"

@@ -12,6 +12,8 @@ from symctl.algebra.simulation import floats
 from symctl.derivation.figures import Curve, Mark, Marker, Panel, Pen, Point
 from symctl.derivation.work import Work
 from symctl.notation.formulas import in_decimals
+from symctl.notation.style import Style, styled
+from symctl.notation.units import DEGREES
 from symctl.notation.values import tex
 
 # A branch moves at most this share of the view between two gains.
@@ -36,8 +38,11 @@ def _panel(K: sp.Symbol, locus: Locus, fixed: sp.Expr) -> Panel:
     ]
     for landmark in landmarks:
         if (place := complex(landmark.point)).imag >= 0:
-            note = f"${tex(in_decimals(landmark.point))}$, ${tex(K)} = {tex(in_decimals(landmark.gain))}$"
+            note = f"$s = {_short(landmark.point)}$\n${tex(K)} = {_short(landmark.gain)}$"
             points += [Point(place.real, place.imag, note), Point(place.real, -place.imag)]
+    for departure in (*locus.departures(at_zeros=False), *locus.departures(at_zeros=True)):
+        place, note = complex(departure.point), ", ".join(f"${_short(x)}{DEGREES}$" for x in departure.angles)
+        points.append(Point(place.real, place.imag, note, Marker.NONE))
     centre = float((locus.root_sum(locus.P) - locus.root_sum(locus.Z)) / locus.excess) if abs(locus.excess) > 1 else 0
     across = [0, centre, *(x.x for x in points)]
     height = max(abs(x.y) for x in points)
@@ -50,6 +55,11 @@ def _panel(K: sp.Symbol, locus: Locus, fixed: sp.Expr) -> Panel:
     branches = _branches(locus, [float(x.gain) for x in landmarks], (left + right) / 2, right - left)
     marks += [Curve(x.real, x.imag, arrows=1) for x in branches]
     return Panel([*marks, *points], "real part", "imaginary part", (left, right), (-top, top), is_plane=True)
+
+
+def _short(value: sp.Expr) -> str:
+    with styled(Style(digits=3)):
+        return tex(in_decimals(value))
 
 
 def _marked(factors: list[Factor], marker: Marker, label: str) -> list[Point]:

@@ -5,15 +5,15 @@ import sympy as sp
 from symctl.algebra.fields import Field, coefficients_of, gcd, tidy
 from symctl.algebra.locus import Departure, Landmark, Locus
 from symctl.algebra.numeric import to_sympy
-from symctl.algebra.roots import conjugate, factors_of
+from symctl.algebra.roots import all_roots, conjugate, factors_of
 from symctl.algebra.symbols import fresh, parameters, s
 from symctl.derivation.work import Work
 from symctl.errors import InputError, UnsolvableError
 from symctl.models.transfer import Loop, TransferFunction
-from symctl.notation.end_points import EndPoints, descending_tex
+from symctl.notation.end_points import EndPoints
 from symctl.notation.expressions import join_terms
-from symctl.notation.formulas import minus, operand, over
-from symctl.notation.roots import root_lines, root_list
+from symctl.notation.formulas import descending_tex, minus, operand, over
+from symctl.notation.roots import numbered_roots, root_list
 from symctl.notation.units import DEGREES
 from symctl.notation.values import in_sentence, roots_tex, tex
 from symctl.tasks.locus.checks import verify_landmarks
@@ -30,10 +30,12 @@ MOST_LISTED_ANGLES = 6
 def derive(
     work: Work, plant: TransferFunction, controller: TransferFunction | None, sensor: TransferFunction | None
 ) -> None:
-    loop = Loop.of(plant, controller, sensor).with_gain()
+    given = Loop.of(plant, controller, sensor)
+    loop = given.with_gain()
     question = pose(work, plant=loop.plant, controller=loop.controller, sensor=loop.sensor)
     K, locus, fixed = _split(question.original)
-    work.statement = f"Construct the root locus of the loop under negative feedback, for ${tex(K)} > 0$."
+    gain = "" if loop == given else "a gain "
+    work.statement = f"Construct the root locus of the loop under negative feedback, for {gain}${tex(K)} > 0$."
     _branches(work, K, locus, fixed)
     _real_axis(work, locus)
     centroid, angles = _asymptotes(work, locus)
@@ -79,11 +81,13 @@ def _branches(work: Work, K: sp.Symbol, locus: Locus, fixed: sp.Expr) -> None:
     if fixed != 1:
         roots = in_sentence(root_list(factors_of(fixed, work.assumptions)))
         work.say(f"The common factor ${tex(fixed)}$ is left out: its roots, {roots}, are poles for every gain.")
-    work.show(("P(s)", locus.field.polynomial_expr(locus.P)), ("Z(s)", locus.field.polynomial_expr(locus.Z)))
-    work.show(*root_lines(locus.poles, "p"), *root_lines(locus.zeros, "z"))
+    for name, polynomial, factors, letter in (("P", locus.P, locus.poles, "p"), ("Z", locus.Z, locus.zeros, "z")):
+        written = f"{name}(s) = {tex(locus.field.polynomial_expr(polynomial))}"
+        work.show(r", \qquad ".join([written, *numbered_roots(all_roots(factors, decimals=True) or [], letter)]))
     n, m = (sum(x.degree * x.multiplicity for x in factors) for factors in (locus.poles, locus.zeros))
-    far = f", {abs(n - m)} of them {'going to' if n > m else 'coming from'} infinity" * (n != m)
-    work.say(f"With {counted(n, 'pole')} and {counted(m, 'zero')}, the number of branches is {max(n, m)}{far}.")
+    branches = "one branch" if max(n, m) == 1 else f"{max(n, m)} branches"
+    far = f"; infinity is the {'end' if n > m else 'start'} of {abs(n - m)}" * (n != m)
+    work.say(f"With {counted(n, 'pole')} and {counted(m, 'zero')}, the locus has {branches}{far}.")
     if not locus.phase:
         work.say(rf"The leading coefficients differ in sign, so the rules hold with $0{DEGREES}$ for $180{DEGREES}$.")
 
@@ -185,7 +189,7 @@ def _angle_line(locus: Locus, departure: Departure, at_zeros: bool) -> str:
     total = join_terms(terms)
     if departure.multiplicity > 1:
         total = over(f"{total} + 360{DEGREES} k", departure.multiplicity)
-    return rf"\varphi = {total} \quad \to \quad {angles_tex(departure.angles)}"
+    return rf"\varphi = {total} \quad \text{{that is,}} \quad {angles_tex(departure.angles)}"
 
 
 def _crossings(work: Work, K: sp.Symbol, locus: Locus) -> tuple[list[sp.Expr], list[sp.Expr]] | None:

@@ -1,24 +1,24 @@
 """Robust stability, by the simplest proof that applies; or an exact counterexample."""
 
+from contextlib import suppress
 from typing import Any
 
 import sympy as sp
 
 from symctl.algebra.assumptions import holds
-from symctl.algebra.families import Family
 from symctl.algebra.fields import coefficients_of, tidy
-from symctl.algebra.numeric import Point
+from symctl.algebra.numeric import DIGITS, Point
 from symctl.algebra.robustness import by_boxes, by_cells, first_counterexample, unstable_value
-from symctl.algebra.roots import factors_of
+from symctl.algebra.roots import all_roots, factors_of
 from symctl.algebra.symbols import s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
 from symctl.errors import InputError, UndecidedError
-from symctl.notation.conditions import Conditions
 from symctl.notation.roots import root_lines
-from symctl.notation.values import COMMA, in_sentence, tex
+from symctl.notation.values import COMMA, in_sentence, roots_tex, tex
 from symctl.tasks.modes import counted
 from symctl.tasks.robust import polytopes
+from symctl.tasks.robust.decomposition import write_decomposition
 from symctl.tasks.robust.polytopes import Check
 from symctl.tasks.stability import one_parameter
 from symctl.tasks.stability.characteristic import pose
@@ -71,11 +71,13 @@ def _decide(work: Work, question: Question) -> tuple[Point | None, list[Check]]:
         return outcome
     finding = by_boxes(polynomial, assumptions)
     if finding and finding.counterexample is None:
-        _write_decomposition(work, question, _BY_BOXES.format(counted(finding.pieces, "part")))
+        write_decomposition(work, question, finding)
         return None, []
-    trials = assumptions.points(question.unknowns, TRIALS)
-    if point := finding.counterexample if finding else first_counterexample(polynomial, assumptions, trials):
-        return point, []
+    if finding:
+        return finding.counterexample, []
+    with suppress(UndecidedError):
+        if point := first_counterexample(polynomial, assumptions, assumptions.points(question.unknowns, TRIALS)):
+            return point, []
     try:
         finding = by_cells(polynomial, assumptions.condition)
     except UndecidedError as error:
@@ -84,32 +86,8 @@ def _decide(work: Work, question: Question) -> tuple[Point | None, list[Check]]:
             "each parameter, or fewer parameters, may settle it"
         ) from None
     if finding.counterexample is None:
-        _write_decomposition(work, question, _BY_CELLS.format(counted(finding.pieces, "cell")))
+        write_decomposition(work, question, finding)
     return finding.counterexample, []
-
-
-_BY_BOXES = (
-    "The range of the parameters was taken in {}. On each, written in the Bernstein basis, each of them has "
-    "coefficients of one sign, and so no zero; and the middle passes Routh's test. The arithmetic is exact."
-)
-_BY_CELLS = (
-    "Their zeros cut the assumed set and its faces into {} (a cylindrical decomposition). One point of each passes "
-    "Routh's test, and none of them vanishes between the cells. The arithmetic is exact."
-)
-
-
-def _write_decomposition(work: Work, question: Question, proof: str) -> None:
-    mapped = "Map the unit disc onto the left half-plane, by $s = (1 + w)/(1 - w)$. " * question.is_discrete
-    work.step(
-        "Decomposition",
-        f"{mapped}The roots move continuously, so stability can be lost only where the leading coefficient, the "
-        "constant, or the last Hurwitz minor vanishes.",
-    )
-    family = Family(question.hurwitz, work.assumptions)
-    if boundary := [x for x in map(family.expr, family.boundary) if not x.is_number]:
-        work.say("Their factors are")
-        work.show(*Conditions(question.unknowns).zeros(boundary))
-    work.say(proof)
 
 
 def _along_one(work: Work, question: Question) -> tuple[Point | None, list[Check]]:
@@ -144,13 +122,22 @@ def _write_counterexample(work: Work, question: Question, point: Point) -> list[
         return values
     near = {x: sp.Rational(str(value.evalf(40))) for x, value in point.items() if value.has(sp.CRootOf)}
     if near:
-        work.say("Those values have no short closed form.")
-        work.show(*(rf"{tex(x)} \approx {tex(value.evalf())}" for x, value in near.items()))
+        rounded = tidy(question.original.xreplace({**point, **near}))
+        work.say("That has no short closed form. In decimals, the values and the roots are")
+        work.show(COMMA.join(rf"{tex(x)} \approx {tex(value.evalf())}" for x, value in near.items()))
+        work.show(rf"p \approx {roots_tex(_rounded_roots(rounded, work))}")
     else:
         polynomial = tidy(sp.Add(*(c * s**k for k, c in enumerate(ascending))))
+        work.say("There the polynomial and its roots are")
         work.show(("D(s)", polynomial), *root_lines(factors_of(polynomial, work.assumptions), "p"))
     work.say(f"It has {counted(count.right, 'root')} {question.beyond} and {count.axis or 'none'} on {question.line}.")
     return values
+
+
+def _rounded_roots(polynomial: sp.Expr, work: Work) -> list[sp.Expr]:
+    return [
+        x.evalf(DIGITS, chop=1e-25) for x in all_roots(factors_of(polynomial, work.assumptions), decimals=True) or []
+    ]
 
 
 def _is_counterexample(work: Work, question: Question, values: list[sp.Eq]) -> bool:

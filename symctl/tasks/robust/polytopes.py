@@ -75,25 +75,24 @@ def _kharitonov(work: Work, question: Question, bounds: Bounds) -> Outcome | Non
         "The whole family is stable exactly when four of its members are. From the constant upwards, their "
         "coefficients are in turn two least and two greatest, beginning at each of the four places.",
     )
-    work.show(*((f"K_{{{k}}}(s)", x) for k, x in enumerate(four, 1)))
-    columns = [list(routh_table(x, fresh("epsilon eta", x)).matrix[:, 0]) for x in four]
+    work.show(*((f"D_{{{k}}}(s)", x) for k, x in enumerate(four, 1)))
     work.say("The first columns of their Routh tables:")
     work.table(
-        [(f"K_{{{k + 1}}}", _column(x, ok), _yes(ok)) for k, (x, ok) in enumerate(zip(columns, passed, strict=True))],
+        [(f"D_{{{k + 1}}}", _column(four[k]), _yes(is_stable)) for k, is_stable in enumerate(passed)],
         ("", "first column", "stable"),
     )
     claim = "Sturm's theorem, which uses no Routh table, also finds each of the four polynomials stable."
     return point, [(claim, all(count_roots_of(x).stable for x in four))]
 
 
-def _column(column: list[sp.Expr], is_stable: bool) -> str:
-    """A first column, up to the entry that settles it."""
-    faults = [k for k, x in enumerate(column) if not x.is_number or sign(x) != sign(column[0])]
-    entries = [sp.S.Zero if not x.is_number else x for x in column[: faults[0] + 1 if faults else None]]
-    has_zero_row = not is_stable and not faults
-    return (
-        tex([x if len(str(x)) < 9 else x.evalf() for x in entries]) + r" \quad \text{(after a zero row)}" * has_zero_row
-    )
+def _column(polynomial: sp.Expr) -> list[sp.Expr]:
+    """The first column of its Routh table, up to an entry that rules stability out."""
+    column = []
+    for row in routh_table(polynomial, fresh("epsilon")).rows:
+        column.append(row.computed[0])
+        if sign(column[-1]) != sign(column[0]):
+            break
+    return [x if len(str(x)) < 9 else x.evalf() for x in column]
 
 
 def _is_whole(work: Work, bounds: Bounds) -> bool:

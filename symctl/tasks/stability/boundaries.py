@@ -96,8 +96,9 @@ def _panel(question: Question, found: RealSet) -> Panel:
     level = 1.0 if question.is_discrete else float(-question.decay) if question.decay.is_number else 0.0
     if not question.decay.is_number:
         worst += floats(question.decay.xreplace({K: sp.Float(x)}) for x in values)
-    depth = np.nanpercentile(level - worst[worst < level], 85) if np.any(worst < level) else 1
-    bottom, top = level - 1.5 * depth, level + 1.2 * depth
+    depths = level - worst[worst < level] if np.any(worst < level) else np.ones(1)
+    depth = min(depths.max(), 4 * np.percentile(depths, 85))
+    bottom, top = level - 1.15 * depth, level + 0.8 * depth
     worst[1:][abs(np.diff(worst)) > 20 * depth] = np.nan
     marks: list[Mark] = [Curve(values, worst), Guide(y=level)]
     for interval in intervals:

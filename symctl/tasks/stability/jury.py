@@ -46,7 +46,7 @@ def write_criterion(work: Work, question: Question) -> Criterion:
     sides = sorted(work.assumptions.signs(rows[0][-1]) - {0}, reverse=True)
     why = (
         "Every root is inside the unit circle exactly when $D(1)$ and $(-1)^{n} D(-1)$ have the sign of the leading "
-        "coefficient, that coefficient is larger in size than the constant"
+        f"coefficient, {'and ' * (n < 3)}that coefficient is larger in size than the constant"
         + (", and the first entry of each later row is larger in size than its last." if n > 2 else ".")
     )
     cases = {side: list(_requirements(polynomial, rows, letters, side)) for side in sides}

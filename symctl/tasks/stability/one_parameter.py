@@ -122,14 +122,14 @@ def record(work: Work, question: Question, stable: StableSet) -> tuple[str, list
         verdict = f"{question.verdict(bool(found))} for {'every' if found else 'any'} ${tex(K)}${allowed}."
         why = "The conditions always hold." if found else "The conditions cannot all be met."
         return why, [verdict, question.hidden_note], claimed
-    items: list[str | Display] = [f"{question.verdict(True)} if and only if", Display((ends.with_decimals(found),))]
+    items: list[str | Display] = [f"{question.verdict(True)} if and only if", Display(ends.with_decimals(found))]
     positive = found & found.line.where_sign(K, {1})
     if found & found.line.where_sign(K, {-1}):
         work.value("stable_when_positive", sp.And(positive.condition(), *others), ends.defined(positive))
         if positive:
             items += [
                 f"For positive ${tex(K)}$ alone, as a textbook gives it:",
-                Display((ends.with_decimals(positive),)),
+                Display(ends.with_decimals(positive)),
             ]
         else:
             items.append(f"No positive ${tex(K)}$ serves.")

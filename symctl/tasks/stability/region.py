@@ -12,12 +12,13 @@ from symctl.algebra.numeric import Point
 from symctl.algebra.open_cells import TooLargeError
 from symctl.algebra.regions import Region, in_best_order, stable_region
 from symctl.algebra.root_count import RootCount
+from symctl.algebra.sign_conditions import Domain
 from symctl.algebra.symbols import fresh, s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import LONGEST_ANSWER, Work
 from symctl.notation.conditions import Conditions, extent_tex
 from symctl.notation.formulas import length
-from symctl.notation.values import tex
+from symctl.notation.values import in_sentence, tex
 from symctl.tasks.stability.criterion import Criterion
 from symctl.tasks.stability.question import Question
 from symctl.tasks.stability.region_figure import draw_region, write_sections
@@ -85,9 +86,11 @@ def _write_region(work: Work, question: Question, region: Region, written: Condi
         if any(x.is_fence for case in region.cases.values() for x in case):
             work.say("Rounded bounds lie outside the region: they only shut out other branches of its boundary.")
         work.show(*written.lines(sp.Or(*cases)), *written.new_definitions())
-        if extents := [x for k, extent in region.extents.items() if (x := extent_tex(family.generators[k], *extent))]:
-            work.say("Over the whole region, the parameters stay within")
-            work.show(*extents)
+        free = Domain.around(family).free
+        extents = [extent_tex(family.generators[k], *x, is_open=k in free) for k, x in region.extents.items()]
+        if any(extents):
+            work.say("Each parameter on its own ranges over")
+            work.show(r", \qquad ".join(filter(None, extents)))
         write_sections(work, question, region)
         draw_region(work, question, region)
     return sp.Or(*cases)
@@ -133,6 +136,7 @@ def _answer(work: Work, question: Question, condition: Boolean, region: Region |
         verdict = f"{question.verdict(bool(condition))} for {'all' if condition else 'any'} values of the parameters"
         work.answer("The parameters make no difference.", f"{verdict}{assumed}.", question.hidden_note)
         return
+    names = written.names_in(condition)
     lines = written.lines(condition)
     work.answer(
         "These conditions are necessary and sufficient." + " Some may follow from others." * (region is None),
@@ -140,6 +144,7 @@ def _answer(work: Work, question: Question, condition: Boolean, region: Region |
         Display((*lines, *written.new_definitions()))
         if sum(map(length, lines)) <= LONGEST_ANSWER
         else "conditions hold that are too long to print; the JSON output has them.",
+        f"with {in_sentence(names)} from the steps above." if names else "",
     )
 
 

@@ -1,6 +1,5 @@
 """A stable region in numbers and as a picture: whole for two parameters, in slices for three."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -23,6 +22,9 @@ from symctl.tasks.stability.question import Question
 GRID = 220
 SLICES = 4
 SECTIONS = 5
+_WHOLE_LINE = (-sp.oo, sp.oo)
+
+Range = tuple[float, float]
 
 
 def write_sections(work: Work, question: Question, region: Region) -> None:
@@ -48,25 +50,21 @@ def draw_region(work: Work, question: Question, region: Region) -> None:
         return
     constants = {x: sp.Rational(str(x.evalf(12))) for x in leaves_of([question.hurwitz]) if x.is_number}
     polynomial, assumed = question.hurwitz.xreplace(constants), work.assumptions.condition
-    if len(order) == 2:
-        caption = "The region is shaded. The curves are where stability can be lost."
-        work.figure(caption, lambda: [_panel(question, Family(polynomial, Assumptions(assumed), order))])
-        return
+    caption, cuts = "The region is shaded. The curves are where stability can be lost.", [dict[sp.Symbol, sp.Expr]()]
+    if len(order) == 3:
+        values = _round_values(region.extents.get(2, _WHOLE_LINE), SLICES)
+        cuts = [{order[2]: x} for x in values if _section(question, order[2], x) is not None]
+        caption = f"Slices of the region, shaded, at some values of ${tex(order[2])}$."
 
-    def slices() -> Iterator[Panel]:
-        whole = Family(polynomial, Assumptions(assumed), order)
-        extent = region.extents.get(2) or (-sp.oo, sp.oo)
-        for value in _round_values(extent, SLICES):
-            ascending = [whole.expr(c).xreplace({order[2]: value}) for c in whole.coefficients]
-            value += 0 if ascending[-1] != 0 and ascending[0] != 0 else sp.Rational(1, 2)
-            part = Family(
-                polynomial.xreplace({order[2]: value}), Assumptions(assumed.xreplace({order[2]: value})), order[:2]
-            )
-            yield _panel(question, part, f"${tex(order[2])} = {tex(value.evalf())}$")
+    def panels() -> list[Panel]:
+        families = [Family(polynomial.xreplace(x), Assumptions(assumed.xreplace(x)), order[:2]) for x in cuts]
+        windows = [x for x in map(_window, families) if x] or [((-6, 6), (-6, 6))]
+        x_range, y_range = ((min(x[k][0] for x in windows), max(x[k][1] for x in windows)) for k in (0, 1))
+        titles = ["".join(f"${tex(x)} = {tex(value.evalf())}$" for x, value in cut.items()) for cut in cuts]
+        return [_panel(question, x, x_range, y_range, title) for x, title in zip(families, titles, strict=True)]
 
-    work.figure(
-        f"Slices of the region, shaded, at some values of ${tex(order[2])}$.", lambda: list(slices()), columns=2
-    )
+    if cuts:
+        work.figure(caption, panels, columns=2)
 
 
 def _section(question: Question, x: sp.Symbol, value: sp.Rational) -> sp.Expr | None:
@@ -76,7 +74,7 @@ def _section(question: Question, x: sp.Symbol, value: sp.Rational) -> sp.Expr | 
     return polynomial if is_sound else None
 
 
-def _view(extent: Extent) -> tuple[float, float]:
+def _view(extent: Extent) -> Range:
     """The extent, with an end that is infinite put at a distance on the scale of the other."""
     low, high = map(float, extent)
     reach = 3 * max([abs(x) for x in (low, high) if abs(x) < float("inf")] + [0]) or 6
@@ -94,16 +92,21 @@ def _round_values(extent: Extent, count: int) -> list[sp.Rational]:
     return [round((low + k * step) / unit) * unit for k in range(1, count + 1)]
 
 
-def _panel(question: Question, family: Family, title: str = "") -> Panel:
+def _window(family: Family) -> tuple[Range, Range] | None:
+    with suppress(TooLargeError):
+        if family.minors is not None and (extents := stable_extents(family)):
+            y_range, x_range = (_padded(_view(extents.get(k, _WHOLE_LINE))) for k in (0, 1))
+            low, high = extents.get(0, _WHOLE_LINE)
+            return x_range, _fitted(
+                family, x_range, float(low)
+            ) or y_range if low.is_finite and high == sp.oo else y_range
+    return None
+
+
+def _panel(question: Question, family: Family, x_range: Range, y_range: Range, title: str) -> Panel:
     import numpy as np
     from contourpy import contour_generator
 
-    extents: dict[int, Extent] = {}
-    with suppress(TooLargeError):
-        extents = stable_extents(family) if family.minors is not None else {}
-    y_range, x_range = (_padded(_view(extents.get(k, (-sp.oo, sp.oo)))) for k in (0, 1))
-    if extents and not extents.get(0, (0, 0))[1] < sp.oo:
-        y_range = _fitted(family, x_range, y_range)
     x, y = np.meshgrid(np.linspace(*x_range, GRID), np.linspace(*y_range, GRID))
     marks: list[Mark] = []
     polygons: Any = contour_generator(x, y, _depth(family, x, y)).filled(0, np.inf)[0]
@@ -120,23 +123,21 @@ def _panel(question: Question, family: Family, title: str = "") -> Panel:
     return Panel(marks, x_label, y_label, x_range, y_range, title)
 
 
-def _padded(view: tuple[float, float]) -> tuple[float, float]:
+def _padded(view: Range) -> Range:
     margin = 0.17 * (view[1] - view[0])
     return view[0] - margin, view[1] + margin
 
 
-def _fitted(family: Family, x_range: tuple[float, float], y_range: tuple[float, float]) -> tuple[float, float]:
-    """A range of y, unbounded above in the region, that shows where the boundary runs."""
+def _fitted(family: Family, x_range: Range, low: float) -> Range | None:
+    """For a region with no upper bound on y, a range that shows where its boundary runs."""
     import numpy as np
 
     heights = []
     for x in np.linspace(*x_range, 9)[1:-1]:
         for factor in family.boundary:
             column = [_values(factor.coeff_wrt(0, k), x, 1.0) for k in range(factor.degree(), -1, -1)]
-            heights += [root.real for root in np.roots(column) if not root.imag and root.real > y_range[0]]
-    low = y_range[0] + (y_range[1] - y_range[0]) * 0.17 / 1.34
-    top = np.percentile(heights, 90) if heights else low
-    return _padded((low, top)) if top > low + 1e-6 * (y_range[1] - y_range[0]) else y_range
+            heights += [root.real for root in np.roots(column) if not root.imag and root.real > low + 1e-9 * abs(low)]
+    return _padded((low, low + max(max(heights) - low, 2 * (np.median(heights) - low)))) if heights else None
 
 
 def _values(polynomial: Polynomial, x: Any, y: Any) -> Any:
