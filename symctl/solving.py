@@ -152,7 +152,7 @@ def references_for(
 
     A parameter of the shared inputs stays a parameter; `a.K` always names the answer K of part a.
     """
-    used = [*tasks.values(), *(tasks[x.task] for x in earlier.values() if x.task in tasks), task]
+    used = [*tasks.values(), *(tasks[x.task] for x in earlier.values() if x.task and x.task in tasks), task]
     kinds = {name: spec.kind for x in used for name, spec in x.inputs.items() if not spec.choices}
     names = {name for name, kind in kinds.items() if kind not in (Kind.EQUATIONS, Kind.NAMES)} - {"assume", "input"}
     maths = {name: (kinds[name], raw) for name, raw in shared.items() if name in names}

@@ -1,5 +1,8 @@
 """Exact linear algebra for state-space models."""
 
+import math
+from collections.abc import Callable
+from functools import cache
 from typing import TypeAlias
 
 import sympy as sp
@@ -9,6 +12,9 @@ from symctl.algebra.fields import Element, Field, Polynomial
 from symctl.algebra.symbols import s
 
 Matrix: TypeAlias = sp.ImmutableMatrix
+Indices: TypeAlias = tuple[int, ...]
+
+LARGEST_EXPANSION = 8
 
 
 def identity(n: int) -> Matrix:
@@ -25,18 +31,68 @@ def product(*matrices: Matrix) -> Matrix:
 
 def determinant(matrix: Matrix) -> sp.Expr:
     field = Field(matrix)
-    return field.expr(field.matrix(matrix).det())
+    exact = field.matrix(matrix)
+    if not _suits_cofactors(field, matrix):
+        return field.expr(exact.det())
+    scales, minor = _minors(exact)
+    everything = tuple(range(matrix.rows))
+    return field.expr(field.domain.field.new(minor(everything, everything), math.prod(scales)))
 
 
 def rank(matrix: Matrix) -> int:
     """The rank for all but exceptional values of the parameters."""
-    return Field(matrix).matrix(matrix).rank()
+    return len(independent_columns(matrix))
+
+
+def independent_columns(matrix: Matrix) -> list[int]:
+    """The first columns that span all the others, for all but exceptional values of the parameters."""
+    field = Field(matrix)
+    exact = field.matrix(matrix)
+    if not field.generators:
+        return list(exact.rref()[1])
+    cleared = exact.clear_denoms_rowwise(convert=True)[1]
+    # Columns that are independent at one point are so in general, which spares the costly elimination.
+    point = [field.domain.domain.convert(sp.prime(20 + 7 * k)) for k in range(len(field.generators))]
+    sampled = list(cleared.applyfunc(lambda x: x(*point), field.domain.domain).to_field().rref()[1])
+    return sampled if sampled == list(range(min(matrix.shape))) else list(cleared.rref_den()[2])
 
 
 def inverse(matrix: Matrix) -> Matrix | None:
     field = Field(matrix)
     exact = field.matrix(matrix)
-    return field.matrix_expr(exact.inv()) if exact.rank() == matrix.rows else None
+    if not _suits_cofactors(field, matrix):
+        return field.matrix_expr(exact.inv()) if exact.rank() == matrix.rows else None
+    scales, minor = _minors(exact)
+    everything = tuple(range(matrix.rows))
+    if not (det := minor(everything, everything)):
+        return None
+
+    def entry(i: int, j: int) -> sp.Expr:
+        cofactor = minor(*(tuple(k for k in everything if k != left_out) for left_out in (j, i)))
+        return field.expr(field.domain.field.new((-1) ** int(i + j) * cofactor * scales[j], det))
+
+    return Matrix(matrix.rows, matrix.rows, entry)
+
+
+def _suits_cofactors(field: Field, matrix: Matrix) -> bool:
+    """With several parameters, elimination spends its time on divisions, and an expansion by cofactors has none."""
+    return len(field.generators) > 1 and matrix.rows <= LARGEST_EXPANSION
+
+
+def _minors(matrix: DomainMatrix) -> tuple[list[Element], Callable[[Indices, Indices], Element]]:
+    """The factors that clear each row of its denominators, and the minors of the cleared matrix."""
+    scales, cleared = matrix.clear_denoms_rowwise(convert=True)
+    entries, ring = cleared.to_list(), cleared.domain
+
+    @cache
+    def minor(rows: Indices, columns: Indices) -> Element:
+        total = ring.zero if rows else ring.one
+        for k, row in enumerate(rows):
+            if entry := entries[row][columns[-1]]:
+                total += (-1) ** (k + len(rows) - 1) * entry * minor(rows[:k] + rows[k + 1 :], columns[:-1])
+        return total
+
+    return scales.diagonal(), minor
 
 
 def _charpoly(field: Field, matrix: DomainMatrix) -> Polynomial:
@@ -74,6 +130,11 @@ def evaluate_at(descending: list[Element], matrix: DomainMatrix) -> DomainMatrix
     return result
 
 
+def polynomial_at(ascending: list[sp.Expr], A: Matrix) -> Matrix:
+    field = Field([*ascending, *A])
+    return field.matrix_expr(evaluate_at([field.element(c) for c in reversed(ascending)], field.matrix(A)))
+
+
 def krylov(A: Matrix, B: Matrix) -> list[Matrix]:
     """B, AB, ..., A^(n-1)B."""
     blocks = [B]
@@ -82,18 +143,35 @@ def krylov(A: Matrix, B: Matrix) -> list[Matrix]:
     return blocks
 
 
+def krylov_matrix(A: Matrix, B: Matrix) -> Matrix:
+    """[B, AB, ..., A^(n-1)B]."""
+    return Matrix.hstack(*krylov(A, B))
+
+
+def reachable_basis(A: Matrix, B: Matrix) -> tuple[Matrix, list[int]]:
+    """A basis of the states that an input through B reaches, and the rows in which it is the identity."""
+    whole = krylov_matrix(A, B)
+    if len(columns := independent_columns(whole)) in (0, A.rows):
+        return identity(A.rows)[:, : len(columns)], list(range(len(columns)))
+    rows = independent_columns(whole[:, columns].T)
+    reciprocal = inverse(whole[rows, columns])
+    assert reciprocal is not None
+    return product(whole[:, columns], reciprocal), rows
+
+
 def unreachable_modes(A: Matrix, B: Matrix) -> sp.Expr:
     """The factor of det(sI - A) whose roots no input through B can move; 1 for a controllable pair."""
-    reachable = Matrix.hstack(*krylov(A, B))
-    field = Field([*A, *reachable])
-    exact, span = field.matrix(A), field.matrix(reachable)
-    whole = _charpoly(field, exact)
-    echelon, pivots = span.transpose().rref()
-    if not pivots:
-        return field.polynomial_expr(whole)
-    basis = echelon[: len(pivots), :].transpose().to_dense()
-    restricted = (exact * basis).extract(list(pivots), list(range(len(pivots))))
-    return field.polynomial_expr(whole.quo(_charpoly(field, restricted)))
+    basis, rows = reachable_basis(A, B)
+    if not rows:
+        return characteristic_polynomial(A)
+    rest = [k for k in range(A.rows) if k not in rows]
+    if not rest:
+        return sp.S.One
+    return characteristic_polynomial(A[rest, rest] - product(basis[rest, :], A[rows, rest]))
+
+
+def leading_minors(matrix: Matrix) -> list[sp.Expr]:
+    return [determinant(matrix[:k, :k]) for k in range(1, matrix.rows + 1)]
 
 
 def semidefinite_tests(matrix: Matrix) -> list[sp.Expr]:

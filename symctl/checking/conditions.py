@@ -3,7 +3,6 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 
 import mpmath
 import sympy as sp
@@ -12,7 +11,6 @@ from sympy.logic.boolalg import Boolean
 
 from symctl.algebra.assumptions import Assumptions
 from symctl.algebra.numeric import Point, to_rational
-from symctl.algebra.real_roots import simplest
 from symctl.algebra.real_sets import SIGNS, Line, differences
 from symctl.checking.equality import compare
 from symctl.checking.sampling import Sampler, with_fractions
@@ -229,12 +227,20 @@ def _place(value: sp.Expr) -> sp.Rational:
 
 
 def _between(ends: list[sp.Expr]) -> list[sp.Rational]:
-    """A plain number in each gap, the plainest first."""
-    places = [Fraction(x.p, x.q) for x in map(_place, ends)]
+    """A short decimal in each gap, the plainest first."""
+    places = list(map(_place, ends))
     if len(set(places)) < len(places):
         raise UndecidedError("two end points cannot be told apart")
-    found = []
-    for low, high in zip([None, *places], [*places, None], strict=True):
-        margin = 0 if low is None or high is None else (high - low) / 1000
-        found.append(simplest(None if low is None else low + margin, None if high is None else high - margin))
-    return [sp.Rational(x) for x in sorted(found, key=lambda x: (x.denominator, x < 0, abs(x)))]
+    if not places:
+        return [sp.S.One]
+    found = map(_decimal_between, [places[0] - 2, *places], [*places, places[-1] + 2])
+    return sorted(found, key=lambda x: (x.q, bool(x < 0), abs(x)))
+
+
+def _decimal_between(low: sp.Rational, high: sp.Rational) -> sp.Rational:
+    """The ends may be 100 digits of irrational numbers, so it keeps clear of them."""
+    low, high = low + (high - low) / 10**20, high - (high - low) / 10**20
+    scale = sp.S.One
+    while (first := sp.floor(low * scale) + 1) > (last := sp.ceiling(high * scale) - 1):
+        scale *= 10
+    return min(max(sp.S.Zero, first), last) / scale if scale == 1 else (first + last) // 2 / scale

@@ -1,23 +1,27 @@
 """Whether two values are equal: proved, or shown to differ at some place, or left undecided."""
 
+import itertools
 import random
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 import mpmath
 import sympy as sp
 
 from symctl.algebra.assumptions import Assumptions
-from symctl.algebra.fields import coefficients_of
 from symctl.algebra.numeric import DIGITS, Number, Point, to_sympy
 from symctl.algebra.symbols import s
 from symctl.checking.proof import is_zero
 from symctl.checking.sampling import Sampler, domain, points, with_impulses_as_unknowns
 from symctl.errors import UndecidedError
+from symctl.notation.formulas import length
 from symctl.notation.values import tex
 
 TRIALS = 6
+SHORT = 50
+"""The characters in two entries up to which they are shown whole."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,9 @@ def _entry_by_entry(claimed: Any, right: Any, places: list[str], known: Assumpti
     for k, (a, b) in enumerate(zip(claimed, right, strict=True)):
         found, place = compare(a, b, known), places[k] if places else f"entry {k + 1}"
         if found.equal is False:
-            return Comparison(False, f"in {place}, {found.witness}", place)
+            is_short = not found.place and "off by" not in found.witness and length(tex(a) + tex(b)) < SHORT
+            witness = f"{place} is ${tex(a)}$, not ${tex(b)}$" if is_short else f"in {place}, {found.witness}"
+            return Comparison(False, witness, place)
         if found.equal is None and outcome.equal:
             outcome = Comparison(None, f"in {place}, {found.witness}", place)
     return outcome
@@ -121,16 +127,27 @@ def _uncertainty(value: sp.Expr, point: Point) -> Number:
 
 
 def _coefficient(claimed: sp.Expr, right: sp.Expr, known: Assumptions) -> Comparison | None:
-    """The highest power at which two polynomials in s differ."""
-    if not all(x.has(s) and x.is_polynomial(s) and not x.has(sp.Float, sp.I, sp.CRootOf) for x in (claimed, right)):
+    """The highest power at which two polynomials in s differ, or two fractions that have one part in common."""
+    if not all(x.has(s) and x.is_rational_function(s) and not x.has(sp.RootSum) for x in (claimed, right)):
         return None
-    length = 1 + max(len(coefficients_of(x)) for x in (claimed, right))
-    pairs = zip(coefficients_of(claimed, length), coefficients_of(right, length), strict=True)
-    for k, (a, b) in reversed(list(enumerate(pairs))):
-        if compare(a, b, known).equal is False:
+    if claimed.is_polynomial(s) and right.is_polynomial(s):
+        a, b, part = claimed, right, ""
+    else:
+        (top, a), (upper, b) = sp.fraction(claimed), sp.fraction(right)
+        a, b, part = (
+            (a, b, "denominator")
+            if sp.expand(top - upper) == 0
+            else (top, upper, "numerator" * (sp.expand(a - b) == 0))
+        )
+        if not part or not (a.is_polynomial(s) and b.is_polynomial(s)):
+            return None
+    pairs = itertools.zip_longest(*(sp.Poly(x, s, domain="EX").all_coeffs()[::-1] for x in (a, b)), fillvalue=sp.S.Zero)
+    for k, (mine, theirs) in reversed(list(enumerate(pairs))):
+        if compare(mine, theirs, known).equal is False:
+            within = f" in the {part}" if part else ""
             name = f"the coefficient of ${tex(s**k)}$" if k else "the constant term"
-            place = f"the coefficient of power {k}" if k else name
-            return Comparison(False, f"{name} is ${tex(a)}$, not ${tex(b)}$", place)
+            place = (f"the coefficient of power {k}" if k else name) + within
+            return Comparison(False, f"{name}{within} is ${tex(mine)}$, not ${tex(theirs)}$", place)
     return None
 
 
@@ -165,8 +182,13 @@ def _shown(exact: sp.Expr | None, number: Number) -> str:
 
 def point_text(point: Point) -> str:
     """A point as it stands in a sentence."""
-    shown = {x: value.evalf(DIGITS) if value.has(sp.CRootOf) else value for x, value in point.items()}
-    return ", ".join(f"${tex(x)} = {tex(shown[x])}$" for x in sorted(shown, key=str))
+    return ", ".join(f"${tex(x)} = {_coordinate(point[x])}$" for x in sorted(point, key=str))
+
+
+def _coordinate(value: sp.Expr) -> str:
+    if value.is_Rational and 10**12 % value.q == 0:
+        return f"{Decimal(value.p) / value.q:f}"
+    return tex(value.evalf(DIGITS) if value.has(sp.CRootOf) else value)
 
 
 def pair_off(claimed: Sequence[Any], right: Sequence[Any], fits: Callable[[Any, Any], bool]) -> dict[int, int]:

@@ -174,3 +174,14 @@ def _moved(relation: Relational, boundaries: list[sp.Expr], known: Assumptions) 
             gap = abs((value / exact(mine) - boundary / theirs).xreplace(point).evalf(15))
             found.append((gap, boundary * sp.sign((exact(mine) / theirs).evalf(15))))
     return relation.func(min(found, key=lambda pair: pair[0])[1], 0, evaluate=False) if found else relation
+
+
+def as_typed(value: Any, typed: Any) -> Any:
+    """A claim for showing, with a decimal wherever one was typed."""
+    if isinstance(typed, list):
+        return [as_typed(x, y) for x, y in zip(value, typed, strict=True)] if len(value) == len(typed) else value
+    numbers = typed.atoms(Literal)
+    if all(x.is_whole for x in numbers):
+        return value
+    shown = typed.xreplace({x: x.value if x.value.is_Integer else sp.Float(x.value, 30) for x in numbers})
+    return shown.replace(lambda x: isinstance(x, Relational) and x.lhs.is_number, lambda x: x.reversed)

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import lru_cache
 
 import mpmath
 import sympy as sp
@@ -28,13 +29,18 @@ class Sampler(Evaluator):
         if not isinstance(value, (sp.Piecewise, *_SWITCHING)) and any(abs(self(x)) > 10**30 for x in arguments):
             raise OverflowError
         try:
-            number = super()._compute(value)
+            number = _root(value, mpmath.mp.prec) if isinstance(value, sp.CRootOf) else super()._compute(value)
         except (AttributeError, TypeError, ValueError) as error:
             raise ArithmeticError from error
         if not mpmath.isfinite(number):
             raise ArithmeticError
         self.largest = max(self.largest, abs(number))
         return number
+
+
+@lru_cache(maxsize=512)
+def _root(root: sp.CRootOf, precision: int) -> Number:
+    return Evaluator()(root)
 
 
 def switches(value: sp.Expr) -> list[sp.Expr]:

@@ -6,13 +6,15 @@ import shutil
 import sys
 import unicodedata
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 
 import click
 
+from symctl.derivation.record import Chapter, records_of
 from symctl.greek import GREEK
+from symctl.rendering import files
 from symctl.rendering.outline import printable
-from symctl.sheet import Sheet, chapters_of
 
 _ASCII = {
     **dict(zip("−─│⎢⎥⎡⎣⎤⎦┌┐└┘┼·×≈𝟏⋮", "--|||[[]]+++++**~1:", strict=True)),
@@ -41,21 +43,23 @@ def complain(message: str, kind: str = "error") -> None:
     print(f"{kind}: {printable(message)}", file=sys.stderr)
 
 
-def deliver(sheet: Sheet, output: Path | None, as_json: bool, engine: str) -> None:
+def deliver(chapters: Sequence[Chapter], output: Path | None, as_json: bool, engine: str) -> None:
     if as_json:
         from symctl.rendering.json_output import to_json
 
-        sys.stdout.write(to_json(chapters_of(sheet)))
+        sys.stdout.write(to_json(chapters))
     if output:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
-            sheet.save(output, engine=engine)
+            files.save(chapters, output, engine)
         for message in dict.fromkeys(str(warning.message) for warning in caught):
             complain(message, "warning")
         print(f"wrote {output}", file=sys.stderr)
     elif not as_json:
+        from symctl.rendering.report_text import report_text
         from symctl.rendering.terminal import to_text
 
         width = min(max(shutil.get_terminal_size((100, 0)).columns, 60), 120)
         bold = (lambda text: click.style(text, bold=True)) if sys.stdout.isatty() else str
-        click.echo(to_text(chapters_of(sheet), width, bold), file=sys.stdout, nl=False)
+        writer = report_text if any(record.marking for record in records_of(chapters)) else to_text
+        click.echo(writer(chapters, width, bold), file=sys.stdout, nl=False)

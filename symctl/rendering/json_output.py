@@ -46,7 +46,7 @@ def _marking(marking: Marking) -> dict[str, Any]:
 def reason_text(remark: Remark) -> str:
     """The reason as plain text, with its maths in Unicode."""
     blocks = [Prose(" ".join(f"${y}$." for y in x.formulas)) if isinstance(x, Display) else x for x in remark.reason]
-    return " ".join(sentence(x) if isinstance(x, Prose) else x.text for x in blocks)
+    return " ".join(" ".join(sentence(x).split()) if isinstance(x, Prose) else x.text for x in blocks)
 
 
 def _answer(answer: Quantity) -> dict[str, Any]:

@@ -65,7 +65,7 @@ def _record(record: Record) -> Iterator[Item]:
 
 def _marking(marking: Marking) -> Iterator[Item]:
     for remark in marking.remarks:
-        if marking.counts is None or remark.verdict in ("wrong", "follows"):
+        if marking.counts is None or remark.verdict == "wrong":
             yield Heading(3, f"{'Line ' * isinstance(remark.place, int)}{remark.place}: {remark.verdict}")
             yield from filter(None, (remark.written, *remark.reason))
     yield Box((Prose(marking.summary),))

@@ -9,7 +9,8 @@ from symctl.algebra.roots import Factor, all_roots, conjugate, factors_of, real_
 from symctl.derivation.work import Work
 from symctl.errors import UnsolvableError
 from symctl.notation.formulas import in_decimals
-from symctl.notation.roots import root_lines, root_list
+from symctl.notation.roots import factored_tex, root_lines, root_list
+from symctl.notation.values import in_sentence
 
 
 def counted(number: int | sp.Integer, noun: str) -> str:
@@ -41,6 +42,15 @@ def named_modes(polynomial: sp.Expr, assumptions: Assumptions, sides: tuple[int,
             names += [f"s = {plain(x)}" for x in roots if not x.is_number or sign(sp.re(x)) in sides]
     listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
     return f"the mode{'s' * (len(names) > 1)} at {listed}"
+
+
+def modes_at(factors: list[Factor]) -> str:
+    """The roots in a sentence of a sheet, as in "the modes at s = 1, 2"."""
+    if any(factor.degree > 2 and not factor.is_numeric for factor in factors):
+        return f"the modes at the roots of ${factored_tex(factors)}$"
+    plural = "s" * (sum(factor.degree * factor.multiplicity for factor in factors) > 1)
+    relation = r"\approx" if any(factor.degree > 2 for factor in factors) else "="
+    return f"the mode{plural} at {in_sentence(f's {relation} {root_list(factors)}')}"
 
 
 def write_roots(work: Work, name: str, letter: str, factors: list[Factor]) -> list[sp.Expr] | None:

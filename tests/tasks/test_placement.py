@@ -87,7 +87,6 @@ def test_says_why_there_is_no_precompensator(C, poles, words):
         ({"poles": "-1"}, "2 poles must be given"),
         ({"B": "[0 1]"}, "B must have 2 rows.*transpose"),
         ({"C": "[1 0 0]"}, "C must have 2 columns"),
-        ({"B": "eye(2)"}, "one input"),
         ({"convention": "BK"}, "A-BK, A\\+BK"),
     ],
     ids=str,

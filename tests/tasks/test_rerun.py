@@ -93,7 +93,7 @@ def test_the_verification_catches_a_wrong_answer(name, step, value):
 
 
 def test_a_failed_verification_is_an_error_not_a_result(monkeypatch):
-    monkeypatch.setattr("symctl.tasks.placement.estimation.product", lambda a, b: 2 * a * b)
+    monkeypatch.setattr("symctl.tasks.placement.methods.product", lambda a, b: 2 * a * b)
     with pytest.raises(symctl.UndecidedError, match="failed its verification"):
         solve("observer", TASKS["observer"].example)
 

@@ -1,17 +1,26 @@
-"""Pole placement by the canonical basis."""
+"""Pole placement: state feedback, the observer, and the two together."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeAlias
 
 from symctl.declaration import Input, Kind, Maths
 from symctl.solution import Solution
 from symctl.tasks.registry import INPUT_MATRIX, OUTPUT_MATRIX, Assume, Feedthrough, StateMatrix, task
 
-_POLES = Input(Kind.ROOTS, r"\lambda", 'The wanted poles, one for each state, as in "-1, -2±3j".')
-_CONVENTION = Input(Kind.CHOICE, "", "The closed-loop matrix; A-BK if absent.", ("A-BK", "A+BK"))
+Poles: TypeAlias = Annotated[
+    Maths, Input(Kind.ROOTS, r"\lambda", 'The wanted poles, one for each state, as in "-1, -2±3j".')
+]
+Convention: TypeAlias = Annotated[
+    Literal["A-BK", "A+BK"], Input(Kind.CHOICE, "", "The closed-loop matrix; A-BK if absent.", ("A-BK", "A+BK"))
+]
+Method: TypeAlias = Annotated[
+    Literal["canonical", "ackermann"],
+    Input(Kind.CHOICE, "", "The canonical basis, if absent, or Ackermann's formula.", ("canonical", "ackermann")),
+]
 
 
 @task(
     "feedback",
+    steps={"Qc_inverse": Kind.MATRIX, "desired_at_A": Kind.MATRIX},
     answers={
         "Qc": Kind.MATRIX,
         "det": Kind.SCALAR,
@@ -21,7 +30,7 @@ _CONVENTION = Input(Kind.CHOICE, "", "The closed-loop matrix; A-BK if absent.", 
         "M": Kind.MATRIX,
         "M_inverse": Kind.MATRIX,
         "K": Kind.MATRIX,
-        "H": Kind.SCALAR,
+        "H": Kind.MATRIX,
         "valid_when": Kind.CONDITION,
     },
     example={"A": "[0 1; -3 -2]", "B": "[1; 0.5]", "C": "[0 1]", "poles": "-2+3j, -2-3j"},
@@ -32,19 +41,20 @@ def place(
     B: Annotated[Maths, INPUT_MATRIX],
     C: Annotated[Maths | None, OUTPUT_MATRIX] = None,
     D: Feedthrough = None,
-    poles: Annotated[Maths, _POLES],
-    convention: Annotated[Literal["A-BK", "A+BK"], _CONVENTION] = "A-BK",
+    poles: Poles,
+    convention: Convention = "A-BK",
+    method: Method = "canonical",
     assume: Assume = None,
 ) -> Solution:
     """Find the state feedback that gives the closed loop the wanted poles.
 
-    The system has one input. Given C, the precompensator H is found too.
+    With several inputs the gain is one of many. Given C, the precompensator H is found too.
     """
 
 
 @task(
     "estimation",
-    steps={"N_inverse": Kind.MATRIX},
+    steps={"N_inverse": Kind.MATRIX, "Qo_inverse": Kind.MATRIX, "desired_at_A": Kind.MATRIX},
     answers={
         "Qo": Kind.MATRIX,
         "det": Kind.SCALAR,
@@ -63,10 +73,57 @@ def observer(
     B: Annotated[Maths | None, INPUT_MATRIX] = None,
     C: Annotated[Maths, OUTPUT_MATRIX],
     D: Feedthrough = None,
-    poles: Annotated[Maths, _POLES],
+    poles: Poles,
+    method: Method = "canonical",
     assume: Assume = None,
 ) -> Solution:
     """Find the observer gain that gives A - LC the wanted poles.
 
-    The system has one output. B and D do not change the gain.
+    With several outputs the gain is one of many. B and D do not change it.
+    """
+
+
+@task(
+    "joint",
+    steps={
+        "Qc": Kind.MATRIX,
+        "desired_polynomial": Kind.POLYNOMIAL,
+        "characteristic_polynomial": Kind.POLYNOMIAL,
+        "K_canonical": Kind.MATRIX,
+        "M": Kind.MATRIX,
+        "M_inverse": Kind.MATRIX,
+        "Qc_inverse": Kind.MATRIX,
+        "Qo": Kind.MATRIX,
+        "observer_polynomial": Kind.POLYNOMIAL,
+        "L_canonical": Kind.COLUMNS,
+        "N_inverse": Kind.MATRIX,
+        "N": Kind.MATRIX,
+        "Qo_inverse": Kind.MATRIX,
+    },
+    answers={
+        "K": Kind.MATRIX,
+        "L": Kind.COLUMNS,
+        "H": Kind.MATRIX,
+        "joint_matrix": Kind.MATRIX,
+        "closed_loop_poles": Kind.ROOTS,
+        "compensator": Kind.TRANSFORM_MATRIX,
+        "valid_when": Kind.CONDITION,
+    },
+    example={"A": "[0 1; 2 -1]", "B": "[0; 1]", "C": "[1 0]", "poles": "-1±j", "observer_poles": "-4, -5"},
+)
+def output_feedback(
+    *,
+    A: StateMatrix,
+    B: Annotated[Maths, INPUT_MATRIX],
+    C: Annotated[Maths, OUTPUT_MATRIX],
+    D: Feedthrough = None,
+    poles: Poles,
+    observer_poles: Annotated[Maths, Input(Kind.ROOTS, r"\mu", "The wanted poles of the estimation error.")],
+    convention: Convention = "A-BK",
+    method: Method = "canonical",
+    assume: Assume = None,
+) -> Solution:
+    """Feed back the state that an observer estimates, and find the compensator that results.
+
+    The compensator goes from y to u, and includes the sign of the feedback.
     """

@@ -1,0 +1,154 @@
+"""Findings and judged lines, put into words."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from symctl.checking.judging import Finding
+from symctl.checking.rounding import as_typed
+from symctl.checking.verdicts import JudgedLine, Verdict
+from symctl.declaration import Kind
+from symctl.derivation.blocks import Display, Plain, Prose
+from symctl.derivation.discrete import _block as block_in_z
+from symctl.derivation.record import Marking, Remark
+from symctl.derivation.work import LONGEST_DISPLAY, LONGEST_WORKING
+from symctl.notation.formulas import decimal_side, in_decimals, is_exact, length
+from symctl.notation.units import UNITS, with_unit
+from symctl.notation.values import roots_tex, tex
+from symctl.solving import Problem
+
+_FAULTS = (Verdict.WRONG, Verdict.INCOMPLETE)
+_LATER = Prose("Look at this again once the first mistake is put right.")
+_HINTS = {
+    Verdict.CORRECT: "It is right.",
+    Verdict.ROUNDED: "It is right to the digits given.",
+    Verdict.FOLLOWS: "It follows from an earlier value.",
+}
+
+
+def on_claims(findings: Sequence[Finding], problem: Problem, latex: dict[str, str | None], hints: bool) -> list[Remark]:
+    """`latex` has the task's own way of writing some of the right values."""
+    first = next((x for x in findings if x.verdict in _FAULTS), None)
+    remarks = []
+    for finding in findings:
+        kind = problem.kinds.get(finding.name, Kind.SCALAR)
+        reason = _hint(finding, finding is first) if hints else _reason(finding, kind, latex.get(finding.name))
+        claim = finding.claim
+        written = Display((_written(as_typed(claim.value, claim.typed), kind),)) if claim else None
+        if problem.reader.is_discrete:
+            reason, written = list(map(block_in_z, reason)), written and block_in_z(written)
+        remarks.append(Remark(finding.name, finding.verdict.value, tuple(reason), written))
+    return remarks
+
+
+def _sentence(clause: str) -> str:
+    return f"{clause[0].upper()}{clause[1:]}." if clause else ""
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _reason(finding: Finding, kind: Kind, latex: str | None) -> list[Prose | Plain | Display]:
+    if finding.unread:
+        return [Plain(f"It cannot be judged: {finding.unread}")]
+    witness = (
+        finding.match.witness
+        if length(finding.match.witness) < LONGEST_WORKING
+        else finding.match.place and f"it differs in {finding.match.place}"
+    )
+    if finding.verdict is Verdict.CORRECT:
+        if finding.is_alternative or finding.match.is_rescaled:
+            return [Prose("It is valid: this answer is not unique.")]
+        is_decimal = finding.right is not None and not is_exact(finding.right)
+        return [Prose("It agrees with the right value in every digit." if is_decimal else "It equals the right value.")]
+    sentences = {
+        Verdict.ROUNDED: [_HINTS[Verdict.ROUNDED]],
+        Verdict.FOLLOWS: [f"It is off, but it follows from your {_listed(finding.sources or ('',))}."],
+    }.get(finding.verdict) or [_sentence(witness), finding.slip.sentence if finding.slip else "", finding.consequence]
+    if finding.right is None:
+        return [Prose(" ".join(filter(None, sentences)))]
+    lead = (
+        "The exact value is" if finding.verdict is Verdict.ROUNDED and is_exact(finding.right) else "The right value is"
+    )
+    return [Prose(" ".join(filter(None, [*sentences, lead]))), Display((_right(finding.right, kind, latex),))]
+
+
+def _hint(finding: Finding, is_first: bool) -> list[Prose | Plain | Display]:
+    if finding.verdict is Verdict.UNDECIDED:
+        return [Plain(f"It cannot be judged: {finding.unread or 'it was neither proved right nor shown wrong'}")]
+    if finding.verdict in _HINTS or not is_first:
+        return [Prose(_HINTS[finding.verdict]) if finding.verdict in _HINTS else _LATER]
+    sentences = ["The first mistake is here."]
+    if finding.verdict is Verdict.INCOMPLETE:
+        sentences.append("What it says is true, but it leaves something out.")
+    elif finding.match.point:
+        sentences.append("It lets in values that do not serve.")
+    elif finding.match.place:
+        sentences.append(f"Look at {finding.match.place}.")
+    if finding.slip:
+        sentences.append(finding.slip.hint or finding.slip.sentence)
+    return [Prose(" ".join(sentences))]
+
+
+def _written(value: Any, kind: Kind) -> str:
+    written = (roots_tex(value) if kind is Kind.ROOTS else tex(value)) or r"\text{none}"
+    if length(written) > LONGEST_DISPLAY:
+        return r"\text{(too long to print)}"
+    return with_unit(written, UNITS.get(kind, ""))
+
+
+def _right(value: Any, kind: Kind, latex: str | None) -> str:
+    """Exact, and then as a decimal."""
+    if kind in (Kind.CONDITION, Kind.VALUES, Kind.NAMES):
+        return latex if latex and length(latex) <= LONGEST_DISPLAY else _written(value, kind)
+    members = value if isinstance(value, list) else [value]
+    has_decimal = any(decimal_side(x) for x in members)
+    decimal = _written(in_decimals(value), kind) if has_decimal else ""
+    exact = _written(value, kind)
+    if not decimal or length(exact) > LONGEST_WORKING // 2 or "{root}" in exact:
+        return decimal or exact
+    relation = r"\approx" if any(r"\approx" in decimal_side(x) for x in members) else "="
+    return rf"{exact} \quad {relation} \quad {decimal}" if len(members) > 1 else f"{exact} {relation} {decimal}"
+
+
+def on_lines(lines: Sequence[JudgedLine], hints: bool) -> list[Remark]:
+    first = next((x for x in lines if x.judgement.verdict in _FAULTS), None)
+    remarks = []
+    for line in lines:
+        verdict, reason = line.judgement.verdict, line.judgement.reason
+        if hints and verdict in _HINTS:
+            reason = Prose(_HINTS[verdict])
+        elif hints and verdict in _FAULTS:
+            reason = Prose(f"The first mistake is here. {line.judgement.hint}".strip()) if line is first else _LATER
+        remarks.append(Remark(line.line, verdict.value, (reason,), Plain(line.text)))
+    return remarks
+
+
+def marking(remarks: Sequence[Remark]) -> Marking:
+    counts = Counter(remark.verdict for remark in remarks)
+    if not counts:
+        return Marking((), "There is nothing to check: the problem has no claims and no working.")
+    tally = ", ".join(f"{counts[x]} {x}" for x in Verdict if counts[x])
+    first = next((x.place for x in remarks if x.verdict in _FAULTS), None)
+    if first is not None:
+        outcome = f"The first mistake is in {'line ' * isinstance(first, int)}{first}."
+    elif counts[Verdict.UNDECIDED]:
+        outcome = "No mistake was found, but not everything could be judged."
+    else:
+        outcome = (
+            "No step is mistaken, but an earlier value carries into the result."
+            if counts[Verdict.FOLLOWS]
+            else "All is right."
+        )
+    return Marking(tuple(remarks), f"{outcome} Verdicts: {tally}.")
+
+
+def document_marking(remarks: Sequence[Remark]) -> Marking:
+    skipped = sum(x.verdict == Verdict.UNDECIDED for x in remarks)
+    counts = {
+        "checked": len(remarks) - skipped,
+        "faulty": sum(x.verdict in _FAULTS for x in remarks),
+        "skipped": skipped,
+    }
+    return Marking(tuple(remarks), ", ".join(f"{count} {word}" for word, count in counts.items()) + ".", counts)

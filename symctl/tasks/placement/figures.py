@@ -1,0 +1,140 @@
+"""How a loop with state feedback or an observer moves. A problem with parameters gets no figure."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+import sympy as sp
+
+from symctl.algebra.assumptions import Assumptions
+from symctl.algebra.matrices import Matrix, characteristic_polynomial
+from symctl.algebra.roots import all_roots, factors_of
+from symctl.algebra.simulation import duration, floats, free_motion
+from symctl.derivation.figures import Curve, Guide, Mark, Marker, Panel, Pen, Point
+from symctl.derivation.work import Work
+from symctl.models.state_space import StateSpace
+
+PENS = (Pen.MAIN, Pen.SECOND, Pen.THIRD, Pen.FOURTH)
+LARGEST_ENTRY = 10**30
+TIME = "$t$"
+
+
+def is_drawable(*groups: Iterable[sp.Expr]) -> bool:
+    """Whether all the values are numbers that floating point can work with."""
+    values = [x for group in groups for x in group if x != 0]
+    return all(x.is_number for x in values) and all(1 / LARGEST_ENTRY < abs(complex(x)) < LARGEST_ENTRY for x in values)
+
+
+def curves(times: Any, columns: Any, labels: list[str]) -> list[Mark]:
+    """A curve for each column. Those beyond the pens are drawn thin, under one label."""
+    rest = "the others" if len(labels) > len(PENS) + 1 else labels[-1]
+    styles = [*zip(labels, PENS, strict=False), *[(rest, Pen.HELPER)] * (len(labels) - len(PENS))]
+    return [Curve(times, column, *style) for column, style in zip(columns.T, styles, strict=True)]
+
+
+def numbered(letter: str, count: int) -> list[str]:
+    return [""] if count == 1 else [f"${letter}_{{{k + 1}}}$" for k in range(count)]
+
+
+def horizon(poles: list[complex]) -> float:
+    """A time in which a motion settles. Poles that are near each other make it last longer than each alone."""
+    return duration(poles) * (1 + (len(poles) - 1) / 5 * all(x.real < 0 for x in poles))
+
+
+def eigenvalues(A: Matrix) -> list[complex]:
+    return [complex(x) for x in all_roots(factors_of(characteristic_polynomial(A), Assumptions()), decimals=True) or ()]
+
+
+def pole_map(A: Matrix, poles: list[complex], label: str) -> Panel:
+    marks: list[Mark] = []
+    for roots, marker, name in ((eigenvalues(A), Marker.RING, "poles of $A$"), (poles, Marker.CROSS, label)):
+        for root, count in Counter(roots).items():
+            marks.append(Point(root.real, root.imag, f"({count})" * (count > 1), marker, name))
+    return Panel([*marks, Point(0, 0, marker=Marker.NONE)], "real part", "imaginary part", is_plane=True)
+
+
+def _step_response(A: Any, drive: Any, start: Any, end: float) -> tuple[Any, Any]:
+    """The states of x' = Ax + drive."""
+    import numpy as np
+
+    times, states = free_motion(np.block([[A, drive], [np.zeros((1, len(A) + 1))]]), [*start, 1], end)
+    return times, states[:, :-1]
+
+
+def _outputs(times: Any, outputs: Any, final: Any, more: Iterable[Mark] = ()) -> Panel:
+    marks = [*curves(times, outputs, numbered("y", len(final))), *more, *(Guide(y=float(x)) for x in set(final))]
+    return Panel(marks, TIME, "output $y$")
+
+
+def state_feedback(work: Work, system: StateSpace, feedback: Matrix, H: Matrix | None, poles: list[sp.Expr]) -> None:
+    A, B, C, D = system.A, system.B, system.C, system.D
+    if not is_drawable(A, B, C, D, feedback, poles, () if H is None else H):
+        return
+    roots = [complex(x) for x in poles]
+
+    def panels() -> list[Panel]:
+        closed, end = floats(A + B * feedback), horizon(roots)
+        if H is None:
+            times, states = free_motion(closed, [1] * A.rows, end)
+            first = Panel(curves(times, states, numbered("x", A.rows)), TIME, "state")
+        else:
+            times, states = _step_response(closed, floats(B * H[:, 0]), [0] * A.rows, end)
+            inputs = states @ floats(feedback).T + floats(H[:, 0]).T
+            first = _outputs(times, states @ floats(C).T + inputs @ floats(D).T, [1, *[0] * (C.rows - 1)])
+        return [first, pole_map(A, roots, "closed-loop poles")]
+
+    work.step("Closed-loop response", "The poles set how fast, and with how much oscillation, the loop moves.")
+    what = "motion from a start with every state at 1"
+    if H is not None:
+        what = f"response from rest to a unit step of the {'first ' * (C.rows > 1)}reference"
+    work.figure(f"The closed loop's {what}, and its poles.", panels, columns=2)
+
+
+def estimation_error(work: Work, A: Matrix, closed: Matrix, poles: list[sp.Expr]) -> None:
+    if not is_drawable(A, closed, poles):
+        return
+    roots = [complex(x) for x in poles]
+
+    def panels() -> list[Panel]:
+        times, errors = free_motion(floats(closed), [1] * A.rows, horizon(roots))
+        marks = [*curves(times, errors, numbered("e", A.rows)), Guide(y=0)]
+        return [Panel(marks, TIME, "estimation error"), pole_map(A, roots, "observer's poles")]
+
+    work.step("Estimation error", r"Whatever the input is, the error $e = x - \hat{x}$ obeys $\dot{e} = (A - LC)e$.")
+    caption = "The error from a start with every entry at 1, and the observer's poles."
+    work.figure(caption, panels, columns=2)
+
+
+def output_feedback(work: Work, system: StateSpace, feedback: Matrix, L: Matrix, H: Matrix | None) -> None:
+    A, B, C, D, n = system.A, system.B, system.C, system.D, system.order
+    reference = Matrix.zeros(B.cols, 1) if H is None else H[:, 0]
+    if not is_drawable(A, B, C, D, feedback, L, reference):
+        return
+
+    def panels() -> list[Panel]:
+        import numpy as np
+
+        closed, error, gain = A + B * feedback, A - L * C, floats(feedback)
+        joint = np.block([[floats(closed), -floats(B) @ gain], [np.zeros((n, n)), floats(error)]])
+        drive, end = (
+            np.vstack([floats(B * reference), np.zeros((n, 1))]),
+            max(horizon(eigenvalues(x)) for x in (closed, error)),
+        )
+
+        start = [int(H is None)] * n
+
+        def outputs(states: Any) -> Any:
+            inputs = (states[:, :n] - states[:, n:]) @ gain.T + floats(reference).T
+            return states[:, :n] @ floats(C).T + inputs @ floats(D).T
+
+        times, states = _step_response(joint, drive, start + [1] * n, end)
+        ideal = outputs(_step_response(joint, drive, start + [0] * n, end)[1])
+        measured = [Curve(times, y, "with $x$ measured", Pen.HELPER) for y in ideal.T]
+        left = _outputs(times, outputs(states), [int(H is not None), *[0] * (C.rows - 1)], measured)
+        return [left, Panel([*curves(times, states[:, n:], numbered("e", n)), Guide(y=0)], TIME, "estimation error")]
+
+    work.step("Closed-loop response", "Once the estimation error has died out, the loop moves as if $x$ were measured.")
+    what = "from a start with every state at 1"
+    if H is not None:
+        what = f"from rest after a unit step of the {'first ' * (C.rows > 1)}reference"
+    work.figure(f"The output {what}, when every entry of the estimation error starts at 1.", panels, columns=2)

@@ -1,0 +1,112 @@
+"""The gain H on the reference that makes the closed loop's static gain 1."""
+
+import sympy as sp
+
+from symctl.algebra.assumptions import defined_when
+from symctl.algebra.fields import tidy, tidy_matrix
+from symctl.algebra.matrices import Matrix, characteristic_polynomial, determinant, identity, inverse, product, rank
+from symctl.algebra.root_count import count_roots_of
+from symctl.algebra.symbols import parameters, s
+from symctl.derivation.work import Work
+from symctl.models.state_space import StateSpace, require_shape
+from symctl.notation.formulas import TRANSPOSE as T
+from symctl.notation.formulas import operand, over, power, times
+from symctl.notation.values import tex
+
+
+def has_reference(system: StateSpace) -> bool:
+    return 0 < system.C.rows <= system.B.cols
+
+
+def control_law(sign: str, state: str, *, with_reference: bool) -> str:
+    return f"u = H y_{{c}} {sign} K{state}" if with_reference else f"u = {'-' * (sign == '-')}K{state}"
+
+
+def closed_loop(system: StateSpace, feedback: Matrix, H: Matrix) -> StateSpace:
+    """The system under u = H·y_c + feedback·x."""
+    A, B, C, D = system.A, system.B, system.C, system.D
+    return StateSpace(*map(tidy_matrix, (A + B * feedback, B * H, C + D * feedback, D * H)))
+
+
+def derive(work: Work, system: StateSpace, feedback: Matrix, sign: str) -> Matrix | None:
+    outputs, inputs = system.D.shape
+    word = "reciprocal" if inputs == 1 else "inverse"
+    work.step(
+        "Precompensator", f"$H$ is the {word} of the closed loop's static gain, so that $y$ settles at $y_{{c}}$."
+    )
+    if outputs > inputs:
+        few = "One input cannot set several outputs" if inputs == 1 else f"{inputs} inputs cannot set {outputs} outputs"
+        work.say(f"{few}, so there is no such $H$.")
+        return None
+    loop = closed_loop(system, feedback, identity(inputs))
+    if (reciprocal := inverse(loop.A)) is None:
+        work.say("The closed loop has a pole at the origin and so no static gain: there is no such $H$.")
+        return None
+    has_D = not system.D.is_zero_matrix
+    gain = tidy_matrix(system.D - product(loop.C, reciprocal, system.B))
+    formula = (f"D - (C {sign} DK)" if has_D else "-C") + f"(A {sign} BK)^{{-1}}B"
+    numbers = (f"{tex(system.D)} - " if has_D else "-") + times(
+        operand(loop.C), power(loop.A, -1) if system.order == 1 else f"{tex(loop.A)}^{{-1}}", system.B
+    )
+    work.show((r"\frac{1}{H}" if inputs == 1 else "G_{0}", formula, numbers, gain))
+    square = gain if gain.is_square else product(gain, gain.T)
+    condition = work.assumptions.require(determinant(square), "!=") if rank(gain) == outputs else sp.false
+    if condition == sp.false:
+        cause = "The plant has a zero at the origin" if outputs == 1 else "The plant's static gain has too low a rank"
+        work.say(f"{cause}, which feedback does not change: there is no such $H$.")
+        return None
+    H = _write(work, gain, square)
+    work.provided(condition & defined_when([*H, *reciprocal], work.assumptions))
+    polynomial = characteristic_polynomial(loop.A)
+    if not parameters(polynomial) and not count_roots_of(polynomial).stable:
+        work.say("The closed loop is not stable, so $y$ will not in fact settle.")
+    return H
+
+
+def _write(work: Work, gain: Matrix, square: Matrix) -> Matrix:
+    reciprocal = inverse(square)
+    assert reciprocal is not None
+    if gain.cols == 1:
+        work.show(("H", reciprocal))
+        return recorded(work, "H", reciprocal)
+    if gain.is_square:
+        return work.result("H", "H", "G_{0}^{-1}", reciprocal)
+    work.say("With more inputs than outputs, any $H$ with $G_{0} H = I$ serves. This is the smallest:")
+    return work.result("H", "H", f"G_{{0}}{T} (G_{{0}} G_{{0}}{T})^{{-1}}", product(gain.T, reciprocal))
+
+
+def has_unit_gain(system: StateSpace, feedback: Matrix, H: Matrix) -> bool:
+    if H.shape != system.D.T.shape:
+        return False
+    loop = closed_loop(system, feedback, H)
+    top, bottom = (x.xreplace({s: sp.S.Zero}) for x in (loop.numerators(), characteristic_polynomial(loop.A)))
+    return bottom != 0 and bool(tidy_matrix(top - bottom * identity(top.rows)).is_zero_matrix)
+
+
+def verify(work: Work, system: StateSpace, feedback: Matrix, H: Matrix) -> None:
+    if len(H) > 1:
+        work.verify(
+            "The closed loop's transfer matrix, worked out from the adjugate, is the identity at $s = 0$.",
+            has_unit_gain(system, feedback, H),
+        )
+        return
+    (scale,), (numerator,) = H, system.numerators()
+    denominator = characteristic_polynomial(tidy_matrix(system.A + system.B * feedback))
+    top, bottom = (x.xreplace({s: sp.S.Zero}) for x in (numerator, denominator))
+    work.verify(
+        "Feedback leaves the numerator of the transfer function as it is, and at $s = 0$ the closed loop equals 1.",
+        tidy(scale * top - bottom) == 0,
+        (
+            r"\frac{Y(s)}{Y_{c}(s)}",
+            times(scale, over(numerator, denominator)),
+            *[over(tidy(scale * numerator), denominator)] * scale.is_number,
+        ),
+        (r"\frac{Y(0)}{Y_{c}(0)}", over(tidy(scale * top), bottom), *[tidy(scale * top / bottom)] * (bottom != 0)),
+    )
+
+
+def recorded(work: Work, name: str, matrix: Matrix, latex: str | None = None) -> Matrix:
+    """Record a matrix, or its entry if it has only one, and hand back the matrix to go on with."""
+    handed = Matrix([work.value(name, matrix[0] if len(matrix) == 1 else matrix, latex)])
+    require_shape(name, handed, matrix.rows, matrix.cols, "that is what the model's inputs and outputs need")
+    return handed

@@ -1,0 +1,65 @@
+"""The modes that an input does not reach or an output does not show, by Hautus's test."""
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from symctl.algebra.lyapunov import decays_when
+from symctl.algebra.matrices import Matrix, characteristic_polynomial, krylov_matrix, polynomial_at, rank
+from symctl.algebra.roots import Factor, factors_of
+from symctl.algebra.symbols import s
+from symctl.derivation.work import Work
+from symctl.notation.roots import factored_tex, root_list
+from symctl.tasks.modes import modes_at, write_roots
+from symctl.tasks.structure.sides import Side
+
+
+def write(work: Work, side: Side, A: Matrix, B: Matrix, hidden: sp.Expr) -> tuple[list[sp.Expr] | None, Boolean]:
+    """The roots of the hidden polynomial, and whether they all decay."""
+    pencil = side.joined(r"\lambda I - A", side.letter)
+    work.step(
+        "Modes at fault",
+        rf"By Hautus's test, {side.misses} the mode of an eigenvalue $\lambda$ exactly when the matrix in the "
+        f"table has a rank below {A.rows}.",
+    )
+    polynomial = characteristic_polynomial(A)
+    factors, whole = factors_of(polynomial, work.assumptions), krylov_matrix(A, B)
+    work.show((r"\det(sI - A)", polynomial, factored_tex(factors)))
+    ranks = [_hautus_rank(A, whole, factor) for factor in factors]
+    work.table(
+        [
+            (_distinct(factor), found, rf"\text{{{'un' * (found < A.rows)}{side.full}}}")
+            for factor, found in zip(factors, ranks, strict=True)
+        ],
+        header=(r"$\lambda$", rf"rank of ${pencil}$", "mode"),
+    )
+    lost = factors_of(hidden, work.assumptions)
+    if any(factor.multiplicity > 1 for factor in factors):
+        work.say("A repeated eigenvalue may be lost only in part.")
+    work.say(f"The un{side.full} part of $A$ has the eigenvalue{'s' * bool(sp.degree(hidden, s) > 1)}")
+    modes = write_roots(work, f"un{side.full}_modes", r"\lambda", lost)
+
+    decays = decays_when(hidden, work.assumptions)
+    work.step(
+        f"{side.enough[:-2].capitalize()}ility",
+        f"No {side.remedy} moves such a mode, so the pair is {side.enough} exactly when each has a negative real part.",
+    )
+    lasting = [x for x in lost if decays_when(x.expr, work.assumptions) == sp.false]
+    if not lasting:
+        work.say("That holds here.")
+    else:
+        is_mixed = any(sp.re(root) < 0 for factor in lasting for root in factor.approximate_roots)
+        work.say(f"That fails for {'some of ' * is_mixed}{modes_at(lasting)}.")
+    return modes, decays
+
+
+def _distinct(factor: Factor) -> str:
+    return root_list([Factor(factor.field, factor.polynomial, 1, factor.assumptions)])
+
+
+def _hautus_rank(A: Matrix, whole: Matrix, factor: Factor) -> int:
+    """The rank of [λI - A, B] at each root of f: all their left null spaces together are that of [f(A), Qc]."""
+    return A.rows - (A.rows - rank(Matrix.hstack(polynomial_at(factor.coefficients, A), whole))) // factor.degree
+
+
+def sentence(work: Work, side: Side, hidden: sp.Expr) -> str:
+    return f"{side.misses.capitalize()} {modes_at(factors_of(hidden, work.assumptions))}."

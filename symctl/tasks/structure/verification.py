@@ -1,0 +1,94 @@
+"""A second route to the hidden modes, with no rank test: they are the eigenvalues that feedback leaves in place."""
+
+import random
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from symctl.algebra.assumptions import Assumptions, holds
+from symctl.algebra.fields import Field, coefficients_of, degree, gcd
+from symctl.algebra.matrices import Matrix, characteristic_polynomial
+from symctl.algebra.numeric import Point
+from symctl.algebra.rank_loss import MOST_CASES, Case
+from symctl.algebra.root_count import count_roots_of
+from symctl.algebra.roots import are_roots
+from symctl.algebra.symbols import parameters
+from symctl.derivation.work import Work
+from symctl.errors import UndecidedError
+from symctl.tasks.structure.sides import Side
+
+TRIAL_GAINS = 3
+
+
+def unmoved(A: Matrix, B: Matrix) -> sp.Expr:
+    """The common factor of det(sI - A) and of det(sI - A + BK) for some random gains."""
+    field, rng = Field([*A, *B]), random.Random(0)
+    common = field.polynomial(characteristic_polynomial(A))
+    for _ in range(TRIAL_GAINS):
+        if degree(common) > 0:
+            gain = Matrix(B.cols, A.rows, [rng.randint(-999, 999) for _ in B])
+            common = gcd(common, field.polynomial(characteristic_polynomial(A - B * gain)))
+    return field.polynomial_expr(common)
+
+
+def _method(side: Side) -> str:
+    loop = "A - LC" if side.is_dual else "A - BK"
+    return f"The un{side.full} modes are the eigenvalues that ${loop}$ shares with $A$ whatever the gain is."
+
+
+def verify_numbers(
+    work: Work,
+    side: Side,
+    A: Matrix,
+    B: Matrix,
+    rank: sp.Expr,
+    modes: list[sp.Expr] | None,
+    full: list[Boolean],
+    enough: Boolean,
+) -> None:
+    common = unmoved(A, B)
+    ascending = coefficients_of(common)
+    outcome = "A gain picked at random moves every eigenvalue: the two polynomials have no common factor."
+    if common != 1:
+        outcome = f"With {TRIAL_GAINS} gains picked at random, the polynomials have exactly this common factor:"
+    work.verify(
+        f"{_method(side)} {outcome}",
+        rank == A.rows + 1 - len(ascending)
+        and all(x == sp.S(common == 1) for x in full)
+        and enough == sp.S(count_roots_of(common).stable)
+        and (not modes or (not parameters(*modes) and are_roots(modes, ascending, {}))),
+        *[(common,)] * (common != 1),
+    )
+
+
+def verify_conditions(
+    work: Work,
+    side: Side,
+    A: Matrix,
+    B: Matrix,
+    known: Assumptions,
+    cases: list[Case],
+    full: Boolean,
+    enough: Boolean | None,
+) -> None:
+    symbols = parameters(A, B, full, full if enough is None else enough)
+    special = [point for case in cases[:MOST_CASES] for point in _points_of(case, symbols, known)]
+    agrees = True
+    for point in (points := [*known.points(symbols, 3), *special]):
+        common = unmoved(A.xreplace(point), B.xreplace(point))
+        agrees = agrees and holds(full, point) == (common == 1)
+        agrees = agrees and (enough is None or holds(enough, point) == count_roots_of(common).stable)
+    among = f", {len(special)} of them where the rank falls" * bool(special)
+    work.verify(
+        f"{_method(side)} At {len(points)} trial points{among}, gains picked at random bear out the answer.", agrees
+    )
+
+
+def _points_of(case: Case, symbols: list[sp.Symbol], known: Assumptions) -> list[Point]:
+    if case.unsolved or not case.equations:
+        return []
+    try:
+        free = case.within(known).points(set(symbols) - set(case.values), 2)
+    except UndecidedError:
+        return []
+    return [{**point, **{x: value.xreplace(point) for x, value in case.values.items()}} for point in free]
