@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import mul
 from typing import Any, TypeAlias
 
@@ -154,9 +154,14 @@ def lcm(a: Polynomial, b: Polynomial) -> Polynomial:
 
 def irreducible_factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     """The monic irreducible factors, with their multiplicities."""
-    ring = polynomial.ring
     if degree(polynomial) < 2:
         return [(polynomial.monic(), 1)] if degree(polynomial) == 1 else []
+    return list(_factorised(polynomial.ring, polynomial.monic()))
+
+
+# The routes to one answer meet the same polynomial, whose factors can take a second to find.
+@lru_cache(maxsize=32)
+def _factorised(ring: PolyRing, polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     if ring.domain.is_FractionField:
         found = [(_eject(factor, ring), power) for factor, power in _inject(polynomial).factor_list()[1]]
     else:

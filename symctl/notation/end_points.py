@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 
 import sympy as sp
 
+from symctl.algebra.fields import degree
 from symctl.algebra.real_roots import RealRoot
 from symctl.algebra.real_sets import Interval, RealSet
 from symctl.notation.expressions import name_tex
@@ -22,8 +23,7 @@ class EndPoints:
         self._named: list[RealRoot] = []
 
     def name(self, root: RealRoot) -> str:
-        exact = root.expr()
-        if not exact.has(sp.CRootOf, sp.Float) and length(written := tex(exact)) <= LONGEST_CLOSED_FORM:
+        if written := _closed_form(root):
             return written
         known = (k for k, other in enumerate(self._named) if other.identity == root.identity)
         if (index := next(known, None)) is None:
@@ -71,13 +71,13 @@ class EndPoints:
 
     def equation(self, root: RealRoot) -> str:
         written = self.known(root)
-        is_rounded = written == tex(root.decimal()) and not is_short_decimal(root.expr())
+        is_rounded = written == tex(root.decimal()) and not _is_short(root)
         return tex(self.parameter) + (r" \approx " if is_rounded else " = ") + written
 
     def with_decimals(self, found: RealSet) -> tuple[str, ...]:
         """The set, and after or under it the same in decimals if that differs."""
         exact, decimal = self.exact(found), self.decimal(found)
-        link = "that is," if all(is_short_decimal(x.expr()) for x in found.points) else "that is, about"
+        link = "that is," if all(map(_is_short, found.points)) else "that is, about"
         lines = (exact,) if decimal == exact else (f"{exact},", rf"\text{{{link}}} \quad {decimal}")
         return lines if OR in exact or AND in exact else (r" \qquad ".join(lines),)
 
@@ -89,7 +89,7 @@ class EndPoints:
         """For the named ones among the roots, a line for each polynomial, with the decimals of its roots."""
         groups: dict[sp.Expr, dict[str, RealRoot]] = {}
         for root in roots:
-            if root.expr().has(sp.CRootOf, sp.Float) or self.name(root) != tex(root.expr()):
+            if not _closed_form(root):
                 polynomial = root.field.polynomial_expr(root.factor).as_content_primitive()[1]
                 groups.setdefault(polynomial, {})[self.name(root)] = root
         lines = []
@@ -100,3 +100,14 @@ class EndPoints:
             decimals = COMMA.join(rf"{name} \approx {tex(root.decimal())}" for name, root in own.items())
             lines.append(rf"{decimals} \quad \text{{from }} {written}")
         return lines
+
+
+def _closed_form(root: RealRoot) -> str | None:
+    if degree(root.factor) > 2:
+        return None
+    written = tex(root.expr())
+    return written if length(written) <= LONGEST_CLOSED_FORM * (3 if degree(root.factor) == 1 else 1) else None
+
+
+def _is_short(root: RealRoot) -> bool:
+    return degree(root.factor) == 1 and is_short_decimal(root.expr())

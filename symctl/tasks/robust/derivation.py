@@ -135,9 +135,10 @@ def _write_counterexample(work: Work, question: Question, point: Point) -> list[
 
 
 def _rounded_roots(polynomial: sp.Expr, work: Work) -> list[sp.Expr]:
-    return [
-        x.evalf(DIGITS, chop=1e-25) for x in all_roots(factors_of(polynomial, work.assumptions), decimals=True) or []
-    ]
+    """Without the parts that only the rounding of the coefficients has put there."""
+    roots = all_roots(factors_of(polynomial, work.assumptions), decimals=True) or []
+    parts = [[x if abs(x) > 1e-20 else 0 for x in root.evalf(DIGITS).as_real_imag()] for root in roots]
+    return [real + sp.I * imaginary for real, imaginary in parts]
 
 
 def _is_counterexample(work: Work, question: Question, values: list[sp.Eq]) -> bool:
