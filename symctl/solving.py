@@ -18,6 +18,7 @@ from symctl.derivation.work import LONGEST_ANSWER, Work
 from symctl.errors import InputError, UndecidedError, unknown
 from symctl.notation.formulas import length
 from symctl.notation.roots import numbered_roots
+from symctl.notation.style import current_style, has_decimals, styled
 from symctl.notation.units import UNITS, with_unit
 from symctl.notation.values import in_sentence, roots_tex, tex
 from symctl.reading.names import key
@@ -71,16 +72,18 @@ class Problem:
             raise UndecidedError(f"a system in z is discrete, and {task.name} is for continuous time only: use s")
         used = parameters(*(x for name in maths if name != "assume" for x in parts(self.inputs[name])))
         self.assumptions = _assumptions(self.inputs.pop("assume", sp.true), self.reader.facts(), used)
-        shown = {name: _shown(task.inputs[name], value) for name, value in self.inputs.items()}
-        self.record = Record(
-            id=id,
-            task=task.name,
-            statement=None if statement is None else Plain(statement),
-            given=self._given(shown, used),
-            inputs=shown
-            | ({"assume": tex(self.assumptions.condition)} if self.assumptions.condition != sp.true else {}),
-            parameters=tuple(x.name for x in used),
-        )
+        self.style = replace(current_style(), prefers_decimals=has_decimals(str(raw)))
+        with styled(self.style):
+            shown = {name: _shown(task.inputs[name], value) for name, value in self.inputs.items()}
+            self.record = Record(
+                id=id,
+                task=task.name,
+                statement=None if statement is None else Plain(statement),
+                given=self._given(shown, used),
+                inputs=shown
+                | ({"assume": tex(self.assumptions.condition)} if self.assumptions.condition != sp.true else {}),
+                parameters=tuple(x.name for x in used),
+            )
 
     def _given(self, shown: Mapping[str, str], used: list[sp.Symbol]) -> tuple[Block, ...]:
         formulas, equations = [], list[Block]()
@@ -129,7 +132,17 @@ class Problem:
         return None
 
     def _derive(self, work: Work, inputs: Mapping[str, Any]) -> None:
-        importlib.import_module(self.task.derivation).derive(work, **{**self.task.defaults, **self.inputs, **inputs})
+        with styled(self.style):
+            importlib.import_module(self.task.derivation).derive(
+                work, **{**self.task.defaults, **self.inputs, **inputs}
+            )
+
+    def read_step(self, name: str, raw: Maths) -> Any:
+        """A value for a named step, in the form in which the task takes it back."""
+        kind = self.kinds[name]
+        if kind is Kind.VALUES:
+            return sorted(sp.And.make_args(self.reader.read(Kind.CONDITION, raw)), key=str)
+        return self.reader.read(kind, raw)
 
     def _read_replacements(self, raw: Mapping[str, Maths]) -> dict[str, Any]:
         kinds, values = self.kinds, {}
@@ -137,7 +150,7 @@ class Problem:
             if name not in kinds:
                 raise unknown(f"step of {self.task.name}", name, kinds)
             with reading(name):
-                values[name] = self.reader.read(kinds[name], value)
+                values[name] = self.read_step(name, value)
         return values
 
 

@@ -1,5 +1,6 @@
 """Whether some numbers of a formula can be moved within bounds so that it becomes a given function."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import mpmath
@@ -31,6 +32,8 @@ def fit(formula: sp.Expr, target: sp.Expr, free: list[Leeway], spare: list[Leewa
     if len(free) + len(spare) > MOST_NUMBERS:
         return False
     with mpmath.workdps(80):
+        if _is_out_of_reach(formula, target, [*free, *spare], known):
+            return False
         problem = _Problem(formula, target, [*free, *spare], known)
         moving = problem.independent(len(free))
         while moving and problem.solve(moving):
@@ -41,6 +44,24 @@ def fit(formula: sp.Expr, target: sp.Expr, free: list[Leeway], spare: list[Leewa
             x = max(beyond, key=lambda x: abs(problem.values[x] - problem.start[x]) / problem.width[x])
             problem.values[x] = min(max(problem.values[x], problem.low[x]), problem.high[x])
             moving.remove(x)
+    return False
+
+
+def _is_out_of_reach(formula: sp.Expr, target: sp.Expr, numbers: list[Leeway], known: Assumptions) -> bool:
+    """A quick look at two points, which settles most claims that are wrong."""
+    start = {x.symbol: x.start for x in numbers}
+    for point in points([formula.xreplace(start), target], known, 2)[-2:]:
+        with suppress(ArithmeticError):
+            value = Sampler({**point, **start})(formula)
+            moves = [
+                (Sampler({**point, **start, x.symbol: x.start + (x.high - x.low) / 1000})(formula) - value) * 1000
+                for x in numbers
+            ]
+            together = Sampler({**point, **{x.symbol: x.start + x.high - x.low for x in numbers}})(formula) - value
+            reach = mpmath.norm(moves, 1)
+            is_linear = abs(together - mpmath.fsum(moves)) <= reach / 2
+            if is_linear and abs(Sampler(point)(target) - value) > 1.5 * reach + abs(value) / 10**15:
+                return True
     return False
 
 

@@ -165,7 +165,7 @@ class Judge:
         if finding.claim is None or finding.match.place == "its size" or finding.name not in self.right:
             return False
         value = finding.claim.value
-        return attempt(lambda: self.problem.reader.read(self.problem.kinds[finding.name], value)) is not None
+        return attempt(lambda: self.problem.read_step(finding.name, value)) is not None
 
     def _leads_to(self, problem: Problem, names: list[str], name: str, claim: Claim) -> bool:
         replaced = {x: own.value for x in names if (own := self.findings[x].claim)}

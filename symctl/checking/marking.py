@@ -12,6 +12,7 @@ from symctl.checking.verdicts import JudgedLine
 from symctl.declaration import Kind
 from symctl.derivation.record import Quantity, Record, Remark
 from symctl.errors import InputError, SymctlError, own_fault
+from symctl.notation.style import current_style, styled
 from symctl.reading.files import _decode
 from symctl.reading.reader import Reader, reading
 from symctl.solution import Solution, problem_of, record_of
@@ -40,10 +41,11 @@ class Marker:
         if record.error is None:
             try:
                 carried = after(self._earlier) if after and problem and self._departures else solution
-                findings = self._findings(table.get("claims", {}), solution, carried)
+                with styled(problem.style if problem else current_style()):
+                    findings = self._findings(table.get("claims", {}), solution, carried)
+                    latex = {name: x.latex for name, x in record.quantities.items()}
+                    found = remarks.on_claims(findings, problem, latex, self.hints) if problem else []
                 own = self._as_claimed(letter, record_of(carried if carried.error is None else solution), findings)
-                latex = {name: x.latex for name, x in record.quantities.items()}
-                found = remarks.on_claims(findings, problem, latex, self.hints) if problem else []
                 found += self._on_working(table, problem, inputs)
                 record = replace(record, marking=remarks.marking(found), given=record.given if problem else ())
             except SymctlError as error:

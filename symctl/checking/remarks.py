@@ -9,7 +9,7 @@ from symctl.checking.rounding import as_typed
 from symctl.checking.verdicts import JudgedLine, Verdict
 from symctl.declaration import Kind
 from symctl.derivation.blocks import Display, Plain, Prose
-from symctl.derivation.discrete import _block as block_in_z
+from symctl.derivation.discrete import block_in_z
 from symctl.derivation.record import Marking, Remark
 from symctl.derivation.work import LONGEST_DISPLAY, LONGEST_WORKING
 from symctl.notation.formulas import decimal_side, in_decimals, is_exact, length

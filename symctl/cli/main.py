@@ -2,7 +2,7 @@
 
 import shlex
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -42,11 +42,14 @@ _CLAIM = click.Option(
 _HINTS = click.Option(["--hints"], is_flag=True, help="Name the first mistake, and give no right value.")
 
 
-def _output_options() -> list[click.Parameter]:
+def _output_options(inputs: Collection[str] = ()) -> list[click.Parameter]:
     formats = ", ".join(EXTENSIONS)
     return [
         click.Option(
-            ["-o", "--output"], type=click.Path(path_type=Path), metavar="FILE", help=f"Write a file: {formats}."
+            ["-o", *["--output"] * ("output" not in inputs), "target"],
+            type=click.Path(path_type=Path),
+            metavar="FILE",
+            help=f"Write a file: {formats}.",
         ),
         click.Option(["--json", "as_json"], is_flag=True, help="Print JSON instead of the steps."),
         click.Option(
@@ -61,11 +64,11 @@ def _output_options() -> list[click.Parameter]:
 def _exits(action: Callable[..., int]) -> Callable[..., None]:
     """Run an action that gives the exit status, and give bad input its message and exit status."""
 
-    def run(output: Path | None, engine: str, **options: Any) -> None:
+    def run(target: Path | None, engine: str, **options: Any) -> None:
         try:
-            if output:
-                check_target(output, engine)
-            status = action(output=output, engine=engine, **options)
+            if target:
+                check_target(target, engine)
+            status = action(target=target, engine=engine, **options)
         except SymctlError as error:
             complain(str(error))
             status = FAILED
@@ -109,7 +112,7 @@ def example(task: Task) -> str:
 
 def _task_command(task: Task) -> click.Command:
     def run(
-        output: Path | None, as_json: bool, engine: str, claims: tuple[str, ...], hints: bool, **inputs: str | None
+        target: Path | None, as_json: bool, engine: str, claims: tuple[str, ...], hints: bool, **inputs: str | None
     ) -> int:
         table = {"task": task.name, **{name: value for name, value in inputs.items() if value is not None}}
         if hints and not claims:
@@ -121,7 +124,7 @@ def _task_command(task: Task) -> click.Command:
         if error := records_of(chapters)[0].error:
             complain(error)
         if as_json or not error:
-            deliver(chapters, None if error else output, as_json, engine)
+            deliver(chapters, None if error else target, as_json, engine)
         return _status(chapters)
 
     options: list[click.Parameter] = [
@@ -135,25 +138,25 @@ def _task_command(task: Task) -> click.Command:
     return click.Command(
         task.name,
         callback=_exits(run),
-        params=[*options, _CLAIM, _HINTS, *_output_options()],
+        params=[*options, _CLAIM, _HINTS, *_output_options(task.inputs)],
         help=task.summary,
         short_help=task.summary.partition("\n")[0],
         epilog=f"Answers: {', '.join(task.answers)}.\n\n\b\nExample:\n  {example(task)}",
     )
 
 
-def _solve(files: tuple[Path, ...], output: Path | None, as_json: bool, engine: str) -> int:
-    return _each(files, lambda path: chapters_of(solve_file(path)), output, as_json, engine)
+def _solve(files: tuple[Path, ...], target: Path | None, as_json: bool, engine: str) -> int:
+    return _each(files, lambda path: chapters_of(solve_file(path)), target, as_json, engine)
 
 
-def _check(files: tuple[Path, ...], hints: bool, output: Path | None, as_json: bool, engine: str) -> int:
-    if output and any(output.resolve() == path.resolve() for path in files):
-        raise InputError(f"{output}: the report would overwrite a file that it checks")
-    return _each(files, lambda path: [check_file(path, hints)], output, as_json, engine)
+def _check(files: tuple[Path, ...], hints: bool, target: Path | None, as_json: bool, engine: str) -> int:
+    if target and any(target.resolve() == path.resolve() for path in files):
+        raise InputError(f"{target}: the report would overwrite a file that it checks")
+    return _each(files, lambda path: [check_file(path, hints)], target, as_json, engine)
 
 
 def _each(
-    files: Sequence[Path], action: Callable[[Path], Sequence[Chapter]], output: Path | None, as_json: bool, engine: str
+    files: Sequence[Path], action: Callable[[Path], Sequence[Chapter]], target: Path | None, as_json: bool, engine: str
 ) -> int:
     """A file or a problem that fails leaves its message, and the others still run."""
     chapters, status = list[Chapter](), PASSED
@@ -171,7 +174,7 @@ def _each(
     # An earlier output is worth more than one that holds nothing but messages.
     is_empty = all(record.error is not None for record in records_of(chapters))
     if as_json or not is_empty:
-        deliver(chapters, None if is_empty else output, as_json, engine)
+        deliver(chapters, None if is_empty else target, as_json, engine)
     return max(status, _status(chapters))
 
 

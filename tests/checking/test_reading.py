@@ -1,5 +1,7 @@
 """Claims in the forms that people write, each with the verdict that a calculation by hand gives it."""
 
+# ruff: noqa: E501
+
 from fractions import Fraction
 from functools import cache
 

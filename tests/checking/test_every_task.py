@@ -1,0 +1,74 @@
+"""Every task's own values are correct as claims, and none passes with a changed sign or coefficient."""
+
+import random
+
+import pytest
+import sympy as sp
+
+import symctl
+from symctl.check import check
+from symctl.declaration import Kind
+from symctl.notation.formulas import is_exact
+from symctl.notation.sympy_text import sympy_text
+from symctl.notation.values import tex
+from symctl.solution import record_of
+from symctl.tasks import TASKS
+
+PROBLEMS = [(name, task.example) for name, task in TASKS.items()] + [
+    ("stability", {"polynomial": "s^4 + s^3 + 2s^2 + 2s + 3"}),
+    ("stability", {"polynomial": "s^4 + K s^3 + 3s^2 + (K^2 + 1)s + 1"}),
+    ("stability", {"plant": "1/(s+1)^2", "controller": "Kp + Ki/s"}),
+    ("inverse-laplace", {"F": "1/(s^3 + 2s^2 + 3s + 1)"}),
+    ("inverse-laplace", {"F": "(s^2 + exp(-2s))/(s^2 + E)", "assume": "E > 0"}),
+    ("place", {"A": "[1 2; a 1]", "B": "[1; 1]", "poles": "-1, -2"}),
+    ("kalman", {"A": -1, "C": 1, "W": 3, "V": 1, "P0": 2}),
+]
+
+# No whole number or unit fraction, by which a Routh row could have been scaled.
+FACTOR = sp.Rational(13, 11)
+
+
+def changes(value, kind, rng):
+    """The value with one sign changed, and with one coefficient changed."""
+    if kind in (Kind.NAMES, Kind.VALUES):
+        return [value[::-1]] if kind is Kind.NAMES and len(value) > 1 else []
+    if kind is Kind.CONDITION:
+        moved = value.xreplace({x: FACTOR * x - 1 for x in value.free_symbols})
+        return [sp.to_nnf(~value, simplify=False), *[moved] * (len(value.free_symbols) == 1)]
+    if isinstance(value, list | sp.MatrixBase):
+        if not len(value):
+            return [[sp.S.One]]
+        k = rng.choice([k for k, x in enumerate(value) if x != 0] or [0])
+        lists = [[*list(value)[:k], x, *list(value)[k + 1 :]] for x in changes(value[k], Kind.SCALAR, rng)]
+        return lists if isinstance(value, list) else [sp.Matrix(*value.shape, x) for x in lists]
+    if value == 0 or value.is_infinite:
+        return [FACTOR]
+    term = rng.choice(list(sp.ordered(sp.Add.make_args(value))))
+    if kind is Kind.POLYNOMIAL and term == value:
+        return [value + 1]
+    return [value - 2 * term, value + (FACTOR - 1) * term]
+
+
+def faults(solution, rng):
+    record = record_of(solution)
+    kinds = {**TASKS[record.task].answers, **TASKS[record.task].steps}
+    own = {**record.quantities, **record.answers}
+    for mark in check(solution, claims={name: sympy_text(x.value) for name, x in own.items()}).marks:
+        if mark.verdict != "correct":
+            yield "SymPy", sympy_text(own[mark.place].value), mark
+    written = {name: x.latex or tex(x.value) for name, x in own.items()}
+    for mark in check(solution, claims=written).marks:
+        has_decimals = "." in written[mark.place] or not is_exact(own[mark.place].value)
+        if mark.verdict not in ("correct", *["rounded"] * has_decimals):
+            yield "LaTeX", written[mark.place], mark
+    for name, quantity in own.items():
+        for changed in changes(quantity.value, kinds[name], rng):
+            (mark,) = check(solution, claims={name: sympy_text(changed)}).marks
+            if mark.verdict not in ("wrong", "incomplete"):
+                yield "changed", sympy_text(changed), mark
+
+
+@pytest.mark.parametrize(("name", "inputs"), PROBLEMS, ids=str)
+def test_own_values_are_correct_and_changed_ones_are_not(name, inputs):
+    solution = getattr(symctl, name.replace("-", "_"))(**inputs)
+    assert not list(faults(solution, random.Random(0)))
