@@ -35,6 +35,17 @@ class BodeFactor:
     def is_on_right(self) -> bool:
         return self.numbers[0] < 0
 
+    @property
+    def damping(self) -> Number:
+        """The size of a second-order factor's damping ratio."""
+        b, c = self.numbers
+        return abs(b) / 2 / MP.sqrt(c)
+
+    @property
+    def turn(self) -> int:
+        """What it adds to the phase from low to high frequency."""
+        return 90 * self.order * self.power * (-1 if self.is_on_right else 1)
+
     @cached_property
     def numbers(self) -> tuple[Number, Number]:
         return number(self.b), number(self.c)
@@ -52,6 +63,8 @@ class BodeFactor:
 
     def angle(self, omega: sp.Expr) -> sp.Expr:
         """In radians, with no regard to the power."""
+        if self.is_on_axis:
+            return sp.pi * sp.Heaviside(sp.expand(self.c * omega**2 - 1))
         return sp.atan2(self.b * omega, sp.expand(1 - self.c * omega**2)) if self.c else sp.atan(self.b * omega)
 
 
@@ -92,10 +105,6 @@ class BodeForm:
         return number(self.gain), number(self.delay)
 
     @property
-    def relative_degree(self) -> int:
-        return self.integrators - sum(x.order * x.power for x in self.factors)
-
-    @property
     def sign_angle(self) -> int:
         """The phase on the real axis just right of s = 0."""
         return -180 if self.numbers[0] < 0 else 0
@@ -103,8 +112,7 @@ class BodeForm:
     @property
     def final_phase(self) -> int:
         """The limit of the phase at high frequency, without the delay."""
-        turned = sum(x.order * x.power * (-1 if x.is_on_right else 1) for x in self.factors)
-        return self.sign_angle + 90 * (turned - self.integrators)
+        return self.sign_angle - 90 * self.integrators + sum(x.turn for x in self.factors)
 
     @cached_property
     def axis_factors(self) -> list[BodeFactor]:

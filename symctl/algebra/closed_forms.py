@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import mpmath
 import sympy as sp
 
-from symctl.algebra.numeric import DIGITS, Evaluator, Number, to_rational
+from symctl.algebra.numeric import DIGITS, Evaluator, Number, Point, to_rational
 
 MP = mpmath.MPContext()
 """A context of its own, whose numbers keep their precision in arithmetic. The global one is left alone."""
@@ -18,11 +18,13 @@ LONGEST = 36
 """The size, in digits and signs, up to which a closed form is worth more than its decimal."""
 
 
-def number(value: sp.Expr) -> Number:
+def number(value: sp.Expr, point: Point | None = None) -> Number:
     if value.is_Rational:
         return MP.mpf(value.p) / value.q
+    if value.is_Float:
+        return MP.mpf(value._mpf_)
     with mpmath.workdps(3 * MP.dps):
-        return +MP.convert(Evaluator()(value))
+        return +MP.convert(Evaluator({x: mpmath.mpmathify(y) for x, y in (point or {}).items()})(value))
 
 
 def decimal(value: Number) -> sp.Expr:

@@ -47,7 +47,7 @@ def starts_negative(loop: FrequencyResponse) -> bool:
 def gain_crossovers(loop: FrequencyResponse) -> list[Crossover]:
     """Where the magnitude is 1 throughout, those frequencies at which the phase margin can be least."""
     if loop.unit_magnitude.is_identity:
-        found = [ZERO, *(x for x in phase_frequencies(loop, sp.S.Zero)[:1])]
+        found = [ZERO, *phase_frequencies(loop, sp.S.Zero)[:1]]
         found += [Frequency(decimal(x)) for x in loop.turning_points]
     else:
         found = [ZERO] * (starts_negative(loop) and not loop.unit_magnitude.ascending[0]) + loop.unit_magnitude.roots

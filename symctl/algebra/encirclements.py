@@ -90,10 +90,15 @@ def axis_passages(loop: FrequencyResponse) -> list[Passage]:
     return [Passage(x, x, *ends, is_outside) for (x, is_outside), ends in zip(places, phases, strict=True)]
 
 
+def hidden_roots(loop: FrequencyResponse) -> RootCount:
+    """The cancelled poles, which the open and the closed loop share."""
+    return count_roots(loop.shape.field, loop.shape.hidden)
+
+
 def open_loop_roots(loop: FrequencyResponse) -> RootCount:
     """The open-loop poles, cancelled ones included."""
     shape = loop.shape
-    hidden = count_roots(shape.field, shape.hidden)
+    hidden = hidden_roots(loop)
     poles = [x for x in shape.factors if x.power < 0]
     right = sum(-x.power * x.order for x in poles if x.is_on_right)
     axis = max(shape.integrators, 0) + sum(-2 * x.power for x in poles if x.is_on_axis)
@@ -128,7 +133,7 @@ def closed_loop_roots(loop: FrequencyResponse) -> RootCount:
         first = 0 if starts_on_axis else MP.frac(first)
         count = max(0, int(MP.ceil(omega * number(loop.delay) / (2 * MP.pi) - first)))
         right += 2 * (before - after) * (count - (starts_on_axis and after))
-    return RootCount(right, count_roots(loop.shape.field, loop.shape.hidden).axis)
+    return RootCount(right, hidden_roots(loop).axis)
 
 
 def has_endless_chain(loop: FrequencyResponse) -> bool:

@@ -34,7 +34,7 @@ class Shape:
     """
 
     def __init__(self, numerator: sp.Expr, denominator: sp.Expr) -> None:
-        order = max(_degree(numerator), _degree(denominator))
+        order = max(order_of(numerator), order_of(denominator))
         self.is_exact = is_tractable([numerator, denominator], order)
         if not self.is_exact:
             numerator, denominator = rationalised(numerator), rationalised(denominator)
@@ -93,22 +93,16 @@ class Shape:
             return tuple(found)
         return tuple(sorted(found, key=lambda x: -(x.numbers[1] or x.numbers[0] ** 2)))
 
-    def on_axis(self, polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
-        """The real and imaginary parts at s = jω."""
-        terms = [((k,), c if k % 4 < 2 else -c) for (k,), c in polynomial.items()]
-        real, imaginary = (self.field.ring.from_dict({k: c for k, c in terms if k[0] % 2 == odd}) for odd in (0, 1))
-        return real, imaginary
-
     @cached_property
     def squares(self) -> tuple[Polynomial, Polynomial]:
         """|N|² and |D|²."""
-        (a, b), (c, d) = self.on_axis(self.numerator), self.on_axis(self.denominator)
+        (a, b), (c, d) = on_axis(self.numerator), on_axis(self.denominator)
         return a * a + b * b, c * c + d * d
 
     @cached_property
     def parts(self) -> tuple[Polynomial, Polynomial]:
         """The real and imaginary parts of N/D, times |D|²."""
-        (a, b), (c, d) = self.on_axis(self.numerator), self.on_axis(self.denominator)
+        (a, b), (c, d) = on_axis(self.numerator), on_axis(self.denominator)
         return a * c + b * d, b * c - a * d
 
     @cached_property
@@ -143,12 +137,20 @@ class Shape:
         return total
 
 
-def _degree(polynomial: sp.Expr) -> int:
+def on_axis(polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """The real and imaginary parts at s = jω."""
+    terms = [((k,), c if k % 4 < 2 else -c) for (k,), c in polynomial.items()]
+    real, imaginary = (polynomial.ring.from_dict({k: c for k, c in terms if k[0] % 2 == odd}) for odd in (0, 1))
+    return real, imaginary
+
+
+def order_of(polynomial: sp.Expr) -> int:
+    """The degree in s, judged without expanding."""
     if not polynomial.has(s) or polynomial == s:
         return int(polynomial == s)
     if polynomial.is_Pow:
-        return _degree(polynomial.base) * int(polynomial.exp)
-    return (max if polynomial.is_Add else sum)(map(_degree, polynomial.args))
+        return order_of(polynomial.base) * int(polynomial.exp)
+    return (max if polynomial.is_Add else sum)(map(order_of, polynomial.args))
 
 
 @dataclass(frozen=True)

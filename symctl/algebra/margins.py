@@ -6,7 +6,7 @@
 Coefficients may be fractions, surds or decimals. A delay is taken as it is. Angles are in degrees.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy as sp
@@ -18,11 +18,11 @@ from symctl.algebra.encirclements import (
     closed_loop_roots,
     encirclements,
     has_endless_chain,
+    hidden_roots,
     open_loop_roots,
     stretches,
 )
 from symctl.algebra.frequency_response import FrequencyResponse
-from symctl.algebra.root_count import count_roots
 from symctl.algebra.symbols import parameters
 from symctl.errors import InputError, UndecidedError, UnsolvableError
 
@@ -31,6 +31,11 @@ def margins(numerator: sp.Expr, denominator: sp.Expr, delay: sp.Expr = sp.S.Zero
     if free := parameters(numerator, denominator, delay):
         raise InputError(f"the loop holds the parameter {free[0]}; give it a value")
     return Margins(FrequencyResponse.of(numerator, denominator, delay))
+
+
+def require_well_posed(loop: FrequencyResponse) -> None:
+    if not loop.delay and not loop.relative_degree and agree(number(loop.gain), -MP.one):
+        raise UnsolvableError("the open loop tends to -1 at high frequency, so the closed loop is ill-posed")
 
 
 def decibels(ratio: sp.Expr) -> sp.Expr:
@@ -48,14 +53,23 @@ class Margins:
     """Each part is computed when it is first asked for. The headline values are ready to be answers."""
 
     loop: FrequencyResponse
+    known: tuple[sp.Expr, ...] = ()
+    """Exact frequencies and margins that the loop was made to have. They stand for the decimals that agree with them."""
+
+    def recognised(self, value: sp.Expr) -> sp.Expr:
+        return next((x for x in self.known if not value.is_Rational and agree(number(x), number(value))), value)
+
+    def _exact(self, crossover: Crossover) -> Crossover:
+        frequency = replace(crossover.frequency, value=self.recognised(crossover.frequency.value))
+        return Crossover(frequency, self.recognised(crossover.margin))
 
     @cached_property
     def gain_crossovers(self) -> list[Crossover]:
-        return crossovers.gain_crossovers(self.loop)
+        return [self._exact(x) for x in crossovers.gain_crossovers(self.loop)]
 
     @cached_property
     def phase_crossovers(self) -> list[Crossover]:
-        return crossovers.phase_crossovers(self.loop)
+        return [self._exact(x) for x in crossovers.phase_crossovers(self.loop)]
 
     @property
     def nearest_in_phase(self) -> Crossover | None:
@@ -104,8 +118,7 @@ class Margins:
     def stable(self) -> bool:
         """Whether every closed-loop pole, a cancelled one too, lies in the open left half-plane."""
         loop = self.loop
-        if not loop.delay and not loop.relative_degree and agree(number(loop.gain), -MP.one):
-            raise UnsolvableError("the open loop tends to -1 at high frequency, so the closed loop is ill-posed")
+        require_well_posed(loop)
         if has_endless_chain(loop) or self.meets_critical_point:
             return False
         return self.stable_by_nyquist if loop.delay else closed_loop_roots(loop).stable
@@ -113,6 +126,5 @@ class Margins:
     @property
     def stable_by_nyquist(self) -> bool:
         """For a curve that misses -1 and can be counted."""
-        shape = self.loop.shape
         right = encirclements(stretches(self.loop)) + open_loop_roots(self.loop).right
-        return not right and not count_roots(shape.field, shape.hidden).axis
+        return not right and not hidden_roots(self.loop).axis

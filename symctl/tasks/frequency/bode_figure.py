@@ -1,0 +1,138 @@
+"""Bode diagrams: the curves, their asymptotes and the margins."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from symctl.algebra.bode_form import BodeForm
+from symctl.algebra.closed_forms import number
+from symctl.algebra.margins import Margins
+from symctl.derivation.figures import Curve, Guide, Mark, Panel, Pen, Point, Span
+from symctl.derivation.work import Work
+from symctl.notation.units import DEGREES
+from symctl.tasks.frequency.quantities import GAIN_CROSSOVER, GAIN_MARGIN, PHASE_CROSSOVER, PHASE_MARGIN
+from symctl.tasks.frequency.sweep import band, decibels_at, marked_frequencies, phase_at, short, sweep
+
+FREQUENCY_AXIS = r"$\omega$ (rad/s)"
+
+
+def draw_margins(work: Work, found: Margins) -> None:
+    work.figure("The Bode diagram of the open loop, with its crossovers and margins.", lambda: bode_panels(found))
+
+
+def draw_change(work: Work, before: Margins, after: Margins, label: str = "before") -> None:
+    work.figure(
+        f"The Bode diagram of the open loop {label} (dashed) and after the design, with the margins achieved.",
+        lambda: bode_panels(after, before=before, label=label),
+    )
+
+
+def bode_panels(
+    found: Margins, *, asymptotes: bool = False, before: Margins | None = None, label: str = "before"
+) -> list[Panel]:
+    loops = [found, before] if before else [found]
+    low, high = band(loops)
+    gains: list[Mark] = [Guide(y=0)]
+    phases: list[Mark] = []
+    for own, pen, name in zip(
+        loops, (Pen.MAIN, Pen.SECOND), ("after" * bool(before) or "exact" * asymptotes, label), strict=False
+    ):
+        form = own.loop.form
+        x = sweep(form, low, high, marked_frequencies(own))
+        gains.append(Curve(x, [decibels_at(form, w) for w in x], name, pen))
+        phases.append(Curve(x, [phase_at(form, w) for w in x], "", pen))
+    if asymptotes:
+        gains.append(Curve(*zip(*gain_asymptote(found.loop.form, low, high), strict=True), "asymptotes", Pen.SECOND))
+        phases.append(Curve(*zip(*_phase_asymptote(found.loop.form, low, high), strict=True), "", Pen.SECOND))
+    _mark_margins(found, gains, phases, low)
+    return [
+        Panel(gains, "", "gain (dB)", (low, high), log_x=True),
+        Panel(
+            phases,
+            FREQUENCY_AXIS,
+            "phase (degrees)",
+            (low, high),
+            phase_range(loops, low, high),
+            log_x=True,
+            y_in_degrees=True,
+        ),
+    ]
+
+
+def phase_range(loops: Sequence[Margins], low: float, high: float) -> tuple[float, float]:
+    """Room for the phase, of which a delay would leave nothing to see if it were all shown."""
+    angles = []
+    for found in loops:
+        form = found.loop.form
+        undelayed = replace(form, delay=sp.S.Zero)
+        angles += [phase_at(undelayed, x) for x in sweep(form, low, high)[::2]] + [undelayed.final_phase]
+        marked = [phase_at(form, x) for x in marked_frequencies(found)]
+        angles += [*marked, *(critical_phase(x) for x in marked)] + [min([*marked, -180]) - 90] * bool(form.delay)
+    room = max(0.08 * (max(angles) - min(angles)), 10)
+    return min(angles) - room, max(angles) + room
+
+
+def critical_phase(phase: float) -> float:
+    """The odd multiple of 180° from which a phase margin is measured."""
+    return 360 * math.ceil(phase / 360 - 1e-12) - 180
+
+
+def _mark_margins(found: Margins, gains: list[Mark], phases: list[Mark], low: float) -> None:
+    """A crossover at ω = 0 is marked at the left edge."""
+    form = found.loop.form
+    levels = set()
+    for crossover in found.gain_crossovers:
+        x = float(crossover.frequency.number) or 1.05 * low
+        phase, margin = phase_at(form, x), float(number(crossover.margin))
+        level = 180 * round((phase - margin) / 180)
+        is_headline = crossover is found.nearest_in_phase
+        note = f"${GAIN_CROSSOVER} = {short(float(crossover.frequency.number))}$"
+        gains.append(Point(x, 0, note * is_headline))
+        phases.append(
+            Span((x, level), (x, phase), f"${PHASE_MARGIN} = {short(margin)}{DEGREES}$")
+            if is_headline
+            else Point(x, phase)
+        )
+        if is_headline:
+            levels.add(level)
+            gains.append(Guide(x=x))
+            phases.append(Guide(x=x))
+    for crossover in found.phase_crossovers:
+        x = float(crossover.frequency.number) or 1.05 * low
+        gain, level = decibels_at(form, x), 180 * round(phase_at(form, x) / 180)
+        is_headline = crossover is found.nearest_in_gain
+        note = f"${PHASE_CROSSOVER} = {short(float(crossover.frequency.number))}$"
+        phases.append(Point(x, level, note * is_headline))
+        gains.append(
+            Span((x, 0), (x, gain), f"${GAIN_MARGIN} = {short(round(-gain, 9) + 0.0)}$ dB")
+            if is_headline
+            else Point(x, gain)
+        )
+        levels.add(level)
+        if is_headline:
+            gains.append(Guide(x=x))
+            phases.append(Guide(x=x))
+    phases += [Guide(y=level) for level in sorted(levels)]
+
+
+def gain_asymptote(form: BodeForm, low: float, high: float) -> list[tuple[float, float]]:
+    """The corners of the broken line, in rad/s and decibels."""
+    corners = [(float(number(x.corner)), x.order * x.power) for x in form.factors]
+    start = 20 * math.log10(abs(form.numbers[0]))
+
+    def level(x: float) -> float:
+        bends = sum(slope * math.log10(x / corner) for corner, slope in corners if x > corner)
+        return start + 20 * (bends - form.integrators * math.log10(x))
+
+    return [(x, level(x)) for x in sorted({low, high, *(corner for corner, _ in corners)})]
+
+
+def _phase_asymptote(form: BodeForm, low: float, high: float) -> list[tuple[float, float]]:
+    """Steps at the corners. A delay has no asymptote and is left out."""
+    points = [(low, float(form.sign_angle - 90 * form.integrators))]
+    for factor in form.factors:
+        corner, level = float(number(factor.corner)), points[-1][1]
+        points += [(corner, level), (corner, level + factor.turn)]
+    return [*points, (high, points[-1][1])]

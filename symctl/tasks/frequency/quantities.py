@@ -1,0 +1,121 @@
+"""Frequencies, angles and gains on a sheet, and a person's value in place of one."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from symctl.algebra.closed_forms import agree, number, rounded, settled
+from symctl.algebra.gain_ranges import GainRange
+from symctl.algebra.positive_roots import Frequency
+from symctl.derivation.work import Work
+from symctl.errors import InputError
+from symctl.notation.formulas import is_short_decimal
+from symctl.notation.units import DECIBELS, DEGREES, with_unit
+from symctl.notation.values import OR, tex
+
+PHASE_MARGIN, GAIN_MARGIN = r"\Delta\phi", r"\Delta\mathit{G}"
+GAIN_CROSSOVER, PHASE_CROSSOVER = r"\omega_{c}", r"\omega_{180}"
+
+ROUNDING = 1e-17
+"""How far an answer's decimal may be from the longer one that the work carries."""
+
+
+def in_figures(value: sp.Expr, unit: str = "") -> str:
+    """A constant as a decimal with its unit."""
+    if value.is_infinite:
+        return tex(value)
+    return with_unit(tex(value if value.is_Integer and abs(value) < 10**6 else sp.Float(number(value))), unit)
+
+
+def equals(value: sp.Expr, unit: str = "") -> str:
+    """What follows a symbol: the exact value where it reads well, and the decimal."""
+    if not value.is_number:
+        return f" = {with_unit(tex(value), unit)}"
+    figures = in_figures(value, unit)
+    if value.is_infinite or (value.is_Rational and is_short_decimal(value)) or value.is_zero:
+        is_plain = value.is_Integer or not value.is_Rational or unit in (DEGREES, DECIBELS) or value.q > 20
+        return f" = {figures}" if is_plain else f" = {tex(value)} = {figures}"
+    is_clumsy = settled(value).is_Float or unit in (DEGREES, DECIBELS)
+    return rf" \approx {figures}" if is_clumsy else rf" = {tex(value)} \approx {figures}"
+
+
+def brief(value: sp.Expr) -> str:
+    """A value as it is put into a formula: exact only if that is no longer than a decimal."""
+    if not value.is_number:
+        return tex(value)
+    is_simple = value.is_Rational or (value.count_ops() <= 3 and not value.has(sp.Function) and not value.is_Add)
+    is_small = all(max(abs(x.p), x.q) < 1000 for x in value.atoms(sp.Rational))
+    return tex(value) if is_simple and is_small and not value.has(sp.Float) else in_figures(value)
+
+
+def figures(value: sp.Expr, digits: int = 4) -> str:
+    """A constant in a message."""
+    return f"{float(number(value)):.{digits}g}"
+
+
+def numbered(symbol: str, index: int, count: int) -> str:
+    """ω_c, or ω_c,2 as the second of several."""
+    if count == 1:
+        return symbol
+    return f"{symbol[:-1]},{index + 1}}}" if symbol.endswith("}") else f"{symbol}_{{{index + 1}}}"
+
+
+def ranges_tex(ranges: Sequence[GainRange], symbol: str, *, exact: bool = False) -> str:
+    def end(value: sp.Expr) -> str:
+        return tex(value) if exact and not settled(value).is_Float else in_figures(value)
+
+    def written(x: GainRange) -> str:
+        below, above = (r"\le" if closed else "<" for closed in (x.low_closed, x.high_closed))
+        if x.high.is_infinite:
+            return symbol + (r" \ge " if x.low_closed else " > ") + end(x.low)
+        return f"{end(x.low)} {below} " * bool(x.low.is_finite) + f"{symbol} {above} {end(x.high)}"
+
+    return OR.join(map(written, ranges))
+
+
+def ranges_stated(ranges: Sequence[GainRange], symbol: str) -> str:
+    """Exact, and then in decimals."""
+    exact, decimals = ranges_tex(ranges, symbol, exact=True), ranges_tex(ranges, symbol)
+    return exact if exact == decimals else rf"{exact}, \qquad \text{{that is, }} {decimals}"
+
+
+def carried(work: Work, name: str, value: sp.Expr, *, sign: int = 0, exact: sp.Expr | None = None) -> sp.Expr:
+    """Record a constant, and hand back the one to go on with: this one with all its digits, or a person's."""
+    answer = rounded(value if exact is None else exact)
+    return _followed(name, value, answer, work.value(name, answer), sign)
+
+
+def carried_frequencies(work: Work, name: str, frequencies: Sequence[Frequency]) -> list[Frequency]:
+    answers = [rounded(x.exact) for x in frequencies]
+    given = work.value(name, answers)
+    if given == answers:
+        return list(frequencies)
+    given = sorted((_constant(name, x) for x in given), key=number)
+    followed = [_followed(name, x.value, *pair, 0) for x, *pair in zip(frequencies, answers, given, strict=True)]
+    return [x if x.value is value else Frequency(value) for x, value in zip(frequencies, followed, strict=True)]
+
+
+def _followed(name: str, value: sp.Expr, answer: sp.Expr, given: sp.Expr, sign: int) -> sp.Expr:
+    if given == answer or agree(number(_constant(name, given)), number(value), ROUNDING):
+        return value
+    if sign and not 1e-100 < sign * number(given) < 1e100:
+        raise InputError(
+            f"{name} must be {'positive' if sign > 0 else 'negative'}, with a size between 1e-100 and 1e100"
+        )
+    return settled(given)
+
+
+def _constant(name: str, value: sp.Expr) -> sp.Expr:
+    if not value.is_number or number(value).imag:
+        raise InputError(f"{name} must be a real number here")
+    return value
+
+
+def required_constant(name: str, value: sp.Expr, low: float = 0, high: float = 1e100, unit: str = "") -> sp.Expr:
+    """An input that must be a number strictly between two bounds."""
+    if not value.is_number:
+        raise InputError(f"{name} must be a number, but it holds the parameter {min(map(str, value.free_symbols))}")
+    if not low < number(_constant(name, value)) < high or 0 < abs(number(value)) < 1e-100:
+        bounds = "be positive, and between 1e-100 and 1e100" if high == 1e100 else f"lie between {low} and {high}{unit}"
+        raise InputError(f"{name} must {'be positive' if low == 0 and number(value) <= 0 else bounds}")
+    return settled(value)
