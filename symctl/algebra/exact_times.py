@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import sympy as sp
 
-from symctl.algebra.closed_forms import is_short
+from symctl.algebra.closed_forms import CARRIED_DIGITS, decimal, is_short, number, settled
 from symctl.algebra.fields import Field, degree
 from symctl.algebra.real_roots import real_roots
 from symctl.algebra.symbols import t
@@ -27,9 +27,9 @@ def exact_value(signal: sp.Expr, time: sp.Expr, value: sp.Expr) -> sp.Expr:
     return _shortened(value, [total, sp.expand(total)])
 
 
-def _shortened(number: sp.Expr, forms: Iterable[sp.Expr]) -> sp.Expr:
-    right = (x for x in forms if is_short(x) and abs(x.evalf(40) - number) <= abs(number) * 1e-25)
-    return min(right, key=sp.count_ops, default=number)
+def _shortened(known: sp.Expr, forms: Iterable[sp.Expr]) -> sp.Expr:
+    right = (x for x in forms if is_short(x) and abs(x.evalf(40) - known) <= abs(known) * 1e-25)
+    return min(right, key=sp.count_ops, default=known)
 
 
 def _by_rate(signal: sp.Expr) -> dict[sp.Expr, sp.Expr] | None:
@@ -79,3 +79,10 @@ def _zero_of_sinusoid(weight: sp.Expr, near: sp.Expr) -> Iterator[sp.Expr]:
         frequency, first = angle.diff(t), sp.atan(sp.radsimp(-a / b)) if b else sp.pi / 2
         turns = round(float((frequency * near - first) / sp.pi))
         yield (first + turns * sp.pi) / frequency
+
+
+def neat(value: sp.Expr) -> sp.Expr:
+    """A value that is made of such times, in its shortest form; a decimal where a constant has no short one."""
+    if value.has(sp.Float):
+        return decimal(number(value)) if value.is_number else sp.factor_terms(value.evalf(CARRIED_DIGITS))
+    return settled(min(sp.factor(value), sp.expand(value), key=sp.count_ops))

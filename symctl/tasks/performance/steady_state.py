@@ -1,5 +1,6 @@
 """Steady-state errors by the final value theorem."""
 
+from symctl.derivation.blocks import Display
 import sympy as sp
 
 from symctl.algebra import simulation
@@ -18,7 +19,7 @@ from symctl.notation.values import tex
 from symctl.tasks.handed import is_same
 from symctl.tasks.performance.closing import loop_name
 from symctl.tasks.performance.measuring import relative_degree
-from symctl.tasks.performance.settling import require_stable
+from symctl.tasks.performance.settling import require_stable, require_stable_with_delay
 from symctl.tasks.stability import characteristic
 from symctl.tasks.stability.table import write_table
 
@@ -33,14 +34,15 @@ def derive(
     work.statement = "Find the steady-state errors of the loop for a unit step, a ramp and a parabola."
     loop = Loop.of(plant, controller, sensor)
     L = loop.open_loop
-    caveat = _write_stability_with_delay(work, L) if L.delay else _write_stability(work, loop)
+    caveat = _write_stability(work, loop)
 
     work.step("Type", f"The type is the number of integrators in the open loop $L(s) = {loop_name(loop)}$.")
     low = LowFrequency.of(L.numerator, L.denominator)
     lowest = next(c for c in coefficients_of(L.denominator) if c != 0)
     if (nonzero := work.assumptions.require(lowest, "!=")) != sp.true:
         work.say(f"It would be higher for ${tex(lowest)} = 0$, which is left out.")
-    work.provided(nonzero & defined_when([low.gain], work.assumptions))
+    if not caveat:
+        work.provided(nonzero & defined_when([low.gain], work.assumptions))
     work.say(
         f"As $s \\to 0$, $L(s)$ behaves like ${tex(low.gain / s**low.integrators)}$, so the type is {low.system_type}."
     )
@@ -63,34 +65,24 @@ def derive(
         "An infinite error is one that grows without bound." if any(x.is_infinite for x in found) else "In summary:",
         f"The loop is of type {system_type}. Its errors for a step, a ramp and a parabola are",
         stated(*((rf"\varepsilon_{{{name[0]}}}", x) for name, x in zip(NAMES, found, strict=True))),
-        caveat,
+        *caveat,
     )
     _verify(work, L, found)
 
 
-def _write_stability(work: Work, loop: Loop) -> str:
+def _write_stability(work: Work, loop: Loop) -> list[str | Display]:
+    """Hands back what the answer must add, beyond the conditions that the work has been told of."""
+    if loop.open_loop.delay:
+        work.step("Stability", "An error settles only in a stable loop. With a delay, Nyquist's criterion decides that.")
+        return require_stable_with_delay(work, loop.open_loop, _NONE)
     polynomial = tidy(characteristic.of_loop(work, loop))
     if polynomial.has(s):
         write_table(work, polynomial, "Stability", named=False)
         work.say("An error settles only in a stable loop, whose first column has a single sign.")
     require_stable(work, polynomial, "loop", _NONE)
-    return ""
+    return []
 
 
-def _write_stability_with_delay(work: Work, L: TransferFunction) -> str:
-    """Hands back the words that the answer needs where stability is not decided."""
-    work.step("Stability", "An error settles only in a stable loop. With a delay, the Routh table cannot decide that.")
-    if relative_degree(L) < 0 or (not parameters(*L.parts) and not margins(*L.parts).stable):
-        raise UnsolvableError(f"the loop is not stable, by Nyquist's criterion with the delay, so {_NONE}")
-    if not parameters(*L.parts):
-        work.say("Nyquist's criterion, with the delay taken exactly, shows that this loop is stable.")
-        return ""
-    at_rest = tidy((L.denominator + L.numerator).xreplace({s: sp.S.Zero}))
-    if (condition := work.assumptions.require(at_rest, "!=")) == sp.false:
-        raise UnsolvableError(f"the closed loop has a pole at the origin whatever the parameters are, so {_NONE}")
-    work.provided(condition)
-    work.say("Nyquist's criterion decides it once the parameters have values.")
-    return "These hold only for values that keep the loop stable, which is not decided here."
 
 
 def _write_error(work: Work, low: LowFrequency, order: int) -> sp.Expr:

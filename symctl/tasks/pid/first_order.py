@@ -1,0 +1,205 @@
+"""PI and IP control of a first-order plant."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from symctl.algebra.assumptions import defined_when
+from symctl.algebra.closed_forms import is_short
+from symctl.algebra.fields import coefficients_of, tidy
+from symctl.algebra.symbols import parameters, s
+from symctl.derivation.blocks import Display
+from symctl.derivation.work import Work, stated
+from symctl.errors import InputError, UnsolvableError
+from symctl.models.transfer import TransferFunction
+from symctl.notation.formulas import in_decimals, over, plus, times
+from symctl.notation.values import tex
+from symctl.tasks.handed import is_same, kept_result, kept_transfer
+from symctl.tasks.modes import plain
+from symctl.tasks.performance.closing import reduced
+from symctl.tasks.performance.second_order import require_positive, write_damping, write_natural_frequency
+from symctl.tasks.pid.outcome import Asked, write_outcome
+
+_KP, _KI = sp.symbols("K_p K_i")
+_LAWS = {
+    False: r"C(s) = K_{p} + \frac{K_{i}}{s}",
+    True: r"u = K_{p} \left(K_{i} \int e \, dt - y\right)",
+}
+
+
+@dataclass(frozen=True)
+class Plant:
+    """b/(a₁s + a₀)."""
+
+    b: sp.Expr
+    a1: sp.Expr
+    a0: sp.Expr
+
+    def closed(self, Kp: sp.Expr, Ki: sp.Expr, is_ip: bool) -> TransferFunction:
+        proportional, integral = self.b * Kp, self.b * Ki * (Kp if is_ip else 1)
+        return TransferFunction(
+            integral if is_ip else proportional * s + integral,
+            self.a1 * s**2 + (self.a0 + proportional) * s + integral,
+        )
+
+
+def derive(
+    work: Work,
+    plant: TransferFunction,
+    method: str | None,
+    overshoot: sp.Expr | None,
+    damping: sp.Expr | None,
+    rise_time: sp.Expr | None,
+    natural_frequency: sp.Expr | None,
+    settling_time: sp.Expr | None,
+) -> None:
+    method = method or ("placement" if settling_time is None else "cancellation")
+    asked, is_ip = Asked(overshoot, damping, rise_time, natural_frequency, settling_time), method == "ip"
+    asked.check(method)
+    G = _first_order(work, plant, asked)
+    work.statement = {
+        "placement": "Design a PI controller that gives the closed loop the poles that the specification asks for.",
+        "ip": "Design an IP controller that gives the closed loop the poles that the specification asks for.",
+        "cancellation": "Design a PI controller whose zero cancels the plant's pole, for this settling time.",
+    }[method]
+    if settling_time is not None:
+        Kp, Ki, wanted = _cancel(work, G, settling_time)
+    else:
+        xi = write_damping(work, overshoot, damping)
+        omega = write_natural_frequency(work, rise_time, natural_frequency)
+        assert omega is not None
+        (Kp, Ki), wanted = _place(work, G, xi, omega, is_ip), s**2 + 2 * xi * omega * s + omega**2
+
+    work.step("Closed loop", "Put the gains in.")
+    whole = _monic(G.closed(Kp, Ki, is_ip), G.a1)
+    own = _time_constant_form(reduced(whole)) if settling_time is not None else whole
+    work.show(_written(own))
+    F = kept_transfer(work, "closed_loop", own)
+    if settling_time is not None and G.a0 == 0 and Ki == 0:
+        whole = own
+    verdict = write_outcome(work, plant, whole, asked, wanted, is_ip)
+    work.answer(
+        "The gains belong to this form of the control law.",
+        f"With ${_LAWS[is_ip]}$,",
+        Display((*stated(("K_{p}", Kp), ("K_{i}", Ki)).formulas, _written(F))),
+        verdict,
+    )
+
+    error = 1 - F.expr
+    command = Kp * (Ki * error / s - F.expr) if is_ip else (Kp + Ki / s) * error
+    work.verify(
+        "At trial values of $s$, the control law and the plant turn this closed loop's error into its own output. "
+        "Its denominator is the wanted one.",
+        is_same(work, plant.expr * command, F.expr) and is_same(work, _monic(F).denominator, wanted),
+    )
+
+
+def _first_order(work: Work, plant: TransferFunction, asked: Asked) -> Plant:
+    top, bottom = coefficients_of(plant.numerator), coefficients_of(plant.denominator)
+    if plant.delay or len(top) != 1 or len(bottom) != 2:
+        raise UnsolvableError(
+            "these designs are for a first-order plant K/(1 + Ts) or K/s, with no zero and no delay. For another "
+            "plant, use ziegler-nichols or model-matching"
+        )
+    if taken := [x for x in parameters(*plant.parts, *asked.values) if tex(x) in (tex(_KP), tex(_KI))]:
+        raise InputError(f"{taken[0]} is a gain of the controller; give the parameter another name")
+    work.provided(work.assumptions.nonzero([top[0], bottom[1]]) & defined_when([*top, *bottom], work.assumptions))
+    return Plant(top[0], bottom[1], bottom[0])
+
+
+def _neat(value: sp.Expr) -> sp.Expr:
+    return sp.expand_mul(value) if value.is_number else sp.factor(value)
+
+
+def _place(work: Work, G: Plant, xi: sp.Expr, omega: sp.Expr, is_ip: bool) -> tuple[sp.Expr, sp.Expr]:
+    general = G.closed(_KP, _KI, is_ip)
+    work.step(
+        "Closed loop with unknown gains",
+        f"The law ${_LAWS[is_ip]}$ "
+        + ("integrates the error but feeds the output back directly, so it adds no zero." if is_ip else "adds a zero.")
+        + " The closed loop is of second order:",
+    )
+    work.show(("F(s)", over(tidy(general.numerator), tidy(general.denominator))))
+    work.step(
+        "Gains",
+        r"Divide the denominator by its leading coefficient, and match it to $s^{2} + 2 \xi "
+        r"\omega_{n} s + \omega_{n}^{2}$.",
+    )
+    constant, middle, _ = coefficients_of(general.denominator)
+    work.show(rf"{over(middle, G.a1)} = 2 \xi \omega_{{n}}, \qquad {over(constant, G.a1)} = \omega_{{n}}^{{2}}")
+    top = times(_neat(2 * G.a1), r"\xi \omega_{n}") + f" - {tex(G.a0)}" * (G.a0 != 0)
+    top = (
+        top
+        if G.a0.is_positive or G.a0.is_Symbol or G.a0 == 0
+        else plus(times(_neat(2 * G.a1), r"\xi \omega_{n}"), -G.a0)
+    )
+    Kp = kept_result(work, "Kp", "K_{p}", over(top, G.b), _neat((2 * xi * omega * G.a1 - G.a0) / G.b))
+    if Kp.is_number and (G.b / G.a1).is_number and Kp * G.b / G.a1 < 0:
+        work.say("The wanted poles are slow beside the plant's own, so this gain has to work against the plant.")
+    formula = times(G.a1, r"\omega_{n}^{2}")
+    if not is_ip:
+        return Kp, kept_result(work, "Ki", "K_{i}", over(formula, G.b), _neat(omega**2 * G.a1 / G.b))
+    if (nonzero := work.assumptions.require(Kp, "!=")) == sp.false:
+        raise UnsolvableError(
+            "these poles need Kp = 0, which in the IP structure switches the integral off too. The method placement "
+            f"reaches them, with Kp = 0 and Ki = {plain(tidy(omega**2 * G.a1 / G.b))}; so does ip at any other "
+            "natural frequency"
+        )
+    work.provided(nonzero)
+    Ki = omega**2 * G.a1 / _neat(G.b * Kp)
+    return Kp, kept_result(work, "Ki", "K_{i}", over(formula, times(G.b, _KP)), Ki if Ki.is_number else sp.factor(Ki))
+
+
+def write_time_constant(work: Work, settling_time: sp.Expr) -> sp.Expr:
+    work.step("Time constant", r"A first-order system settles to within $5\%$ in three time constants.")
+    value = require_positive(work, "settling_time", settling_time) / 3
+    return require_positive(
+        work, "time_constant", kept_result(work, "time_constant", r"\tau", r"\frac{t_{s}}{3}", value)
+    )
+
+
+def _cancel(work: Work, G: Plant, settling_time: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+    """The gains, and the monic denominator that they are to give."""
+    if G.a0 != 0 and (decays := work.assumptions.require(G.a0 / G.a1, ">")) != sp.true:
+        if decays == sp.false:
+            raise UnsolvableError(
+                f"the plant's pole at s = {plain(tidy(-G.a0 / G.a1))} is unstable. Cancelled, it would stay in the "
+                "loop, and any disturbance would grow. The methods placement and ip move it, for any damping and speed"
+            )
+        work.provided(decays)
+    tau = write_time_constant(work, settling_time)
+    work.step(
+        "Cancellation",
+        r"The controller $\frac{K_{p} s + K_{i}}{s}$ has a zero at $-K_{i}/K_{p}$. Put it on the plant's pole, and an "
+        r"integrator is all that is left of the open loop. If that is $\frac{1}{\tau s}$, the loop closes to "
+        r"$\frac{1}{1 + \tau s}$.",
+    )
+    work.show(rf"\frac{{K_{{i}}}}{{K_{{p}}}} = {tex(tidy(G.a0 / G.a1))}, \qquad L(s) = {tex(G.b * _KP / (G.a1 * s))}")
+    Kp = kept_result(work, "Kp", "K_{p}", over(G.a1, times(G.b, r"\tau")), _neat(G.a1 / (G.b * tau)))
+    Ki = kept_result(work, "Ki", "K_{i}", times(tidy(G.a0 / G.a1), _KP), _neat(Kp * G.a0 / G.a1))
+    work.say(
+        "The cancelled pole is still there: a disturbance at the plant's input dies out at the plant's own pace."
+        if G.a0 != 0
+        else "The plant is an integrator already, so a proportional gain is enough."
+    )
+    return Kp, Ki, s + 1 / tau
+
+
+def _monic(tf: TransferFunction, lead: sp.Expr | None = None) -> TransferFunction:
+    lead = coefficients_of(tf.denominator)[-1] if lead is None else lead
+    top, bottom = (
+        sp.Add(*(_neat(tidy(c / lead)) * s**k for k, c in enumerate(coefficients_of(x)))) for x in tf.parts[:2]
+    )
+    return TransferFunction(top, bottom)
+
+
+def _time_constant_form(tf: TransferFunction) -> TransferFunction:
+    return _monic(tf, coefficients_of(tf.denominator)[0] or None)
+
+
+def _written(tf: TransferFunction) -> str:
+    constants = [c for x in tf.parts[:2] for c in coefficients_of(x) if c.is_number]
+    if parameters(*tf.parts) or all(is_short(c) and not c.has(sp.log) for c in constants):
+        return f"F(s) = {tex(tf)}"
+    top, bottom = (sp.Add(*(in_decimals(c) * s**k for k, c in enumerate(coefficients_of(x)))) for x in tf.parts[:2])
+    return rf"F(s) \approx {over(top, bottom)}"

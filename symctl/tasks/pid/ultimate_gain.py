@@ -1,0 +1,184 @@
+"""The gain at which a proportional loop oscillates steadily, and the period of that oscillation."""
+
+from functools import reduce
+from operator import and_
+
+import mpmath
+import sympy as sp
+
+from symctl.algebra.closed_forms import agree, decimal, is_short, number, simplified, square_root
+from symctl.algebra.exact_times import neat
+from symctl.algebra.fields import coefficients_of, tidy
+from symctl.algebra.gain_ranges import Gains
+from symctl.algebra.margins import margins
+from symctl.algebra.numeric import Evaluator, Point
+from symctl.algebra.real_roots import RealRoot
+from symctl.algebra.real_sets import Line
+from symctl.algebra.routh import Case, RouthTable
+from symctl.algebra.symbols import fresh, parameters, s
+from symctl.derivation.work import Work
+from symctl.errors import UndecidedError, UnsolvableError
+from symctl.models.transfer import TransferFunction
+from symctl.notation.formulas import is_exact, over, plus, times
+from symctl.notation.units import RAD_PER_S, SECONDS
+from symctl.notation.values import tex
+from symctl.tasks.handed import kept_result
+from symctl.tasks.performance.measuring import relative_degree
+from symctl.tasks.performance.second_order import require_positive
+from symctl.tasks.stability.table import auxiliary_polynomial, write_table
+
+_NO_OSCILLATION = (
+    "no proportional gain takes this loop from stability into a steady oscillation: {why}. So there is no critical "
+    "gain. The method step, model-matching or pi may apply"
+)
+_NEVER_STABLE = "it is stable for no gain of the plant's sign"
+_OTHER_END = "as the gain rises it stays stable, or loses its stability without oscillating"
+
+
+def measure(work: Work, plant: TransferFunction) -> tuple[sp.Expr, sp.Expr]:
+    """The critical gain and period."""
+    if relative_degree(plant) < 0:
+        raise UnsolvableError("the plant is improper, so no experiment can be made on it")
+    gain, omega = (_by_phase if plant.delay else _by_routh)(work, plant, _side(work, plant))
+    period = neat(2 * sp.pi / require_positive(work, "critical_frequency", omega))
+    unit = SECONDS * period.is_number
+    return gain, kept_result(work, "critical_period", "T_{cr}", over(r"2 \pi", r"\omega_{cr}"), period, unit=unit)
+
+
+def _side(work: Work, plant: TransferFunction) -> int:
+    """The sign that the gain must have for an integral action to be stable."""
+    lowest = next(c for c in coefficients_of(plant.numerator) if c != 0)
+    return -1 if 1 not in work.assumptions.signs(lowest * coefficients_of(plant.denominator)[-1]) else 1
+
+
+def _write_frequency(work: Work, *sides: object) -> sp.Expr:
+    assert isinstance(sides[-1], sp.Expr)
+    return kept_result(work, "critical_frequency", r"\omega_{cr}", *sides, unit=RAD_PER_S * sides[-1].is_number)
+
+
+def _by_routh(work: Work, plant: TransferFunction, side: int) -> tuple[sp.Expr, sp.Expr]:
+    K = fresh("K k g", *plant.parts)
+    polynomial = tidy(plant.denominator + K * plant.numerator)
+    if len(coefficients_of(polynomial)) < 3:
+        raise UnsolvableError(_NO_OSCILLATION.format(why="a loop of order below 2 cannot oscillate"))
+    work.step("Proportional loop", f"Close the loop with a gain ${tex(K)}$ alone. Its characteristic polynomial is")
+    work.show(("D(s)", plus(plant.denominator, times(K, plant.numerator)), polynomial))
+    table, column = write_table(work, polynomial, "Routh table", named=False)
+    if any(row.case is not Case.REGULAR for row in table.rows):
+        raise UnsolvableError(_NO_OSCILLATION.format(why=_NEVER_STABLE))
+
+    work.step("Critical gain", "The loop is stable while the first column has a single sign.")
+    if side < 0:
+        work.say("The plant's gain is negative, so the controller's must be negative too.")
+    limit = _limit_in_symbols(work, K, column) if parameters(*plant.parts) else _limit(work, K, table, polynomial, side)
+    work.say("At the end of that range the row of $s^{1}$ vanishes, and two poles lie on the imaginary axis.")
+    gain = kept_result(work, "critical_gain", "K_{cr}", limit)
+
+    work.step("Critical period", "Those poles are the roots of the auxiliary polynomial, from the row of $s^{2}$.")
+    a, b = (x.xreplace({K: gain}) for x in table.rows[-3].entries[:2])
+    squared = neat(simplified(b / a)) if (b / a).is_finite is not False and not (b / a).has(sp.nan) else sp.S.Zero
+    if work.assumptions.require(squared, ">") == sp.false:
+        raise UnsolvableError("at this gain the auxiliary polynomial has no roots on the imaginary axis")
+    at_gain = simplified(a) * s**2 + simplified(b)
+    relation = "=" if is_exact(at_gain) else r"\approx"
+    general = tex(auxiliary_polynomial(table.rows[-3]))
+    work.show(f"P(s) = {general} {relation} {tex(at_gain)}" if general != tex(at_gain) else f"P(s) = {general}")
+    work.say(r"It vanishes at $s = \pm j \omega_{cr}$, with")
+    return gain, _write_frequency(work, square_root(squared) if squared.is_number else sp.sqrt(squared))
+
+
+def _limit(work: Work, K: sp.Symbol, table: RouthTable, polynomial: sp.Expr, side: int) -> sp.Expr:
+    """The far end of the first stable range, going from zero to the side of the plant's sign."""
+    column = [row.entries[0] for row in table.rows]
+    line = Line(K, [*column, K], coefficients_of(polynomial))
+    positive, negative = (reduce(and_, (line.where_sign(x, {k}) for x in column)) for k in (1, -1))
+    stable = (positive | negative) & line.where_sign(K, {side})
+    for interval in list(stable.intervals())[::side]:
+        near, far = (interval.low, interval.high)[::side]
+        if near and far and not line.field.fraction(column[-2])[0].rem(far.factor) and _oscillates(K, table, far):
+            low, high = (tex(_value(x)) for x in (near, far)[::side])
+            work.say("That is so for")
+            work.show(f"{low} < {tex(K)} < {high}")
+            return _value(far)
+    raise UnsolvableError(_NO_OSCILLATION.format(why=_OTHER_END if stable else _NEVER_STABLE))
+
+
+def _oscillates(K: sp.Symbol, table: RouthTable, gain: RealRoot) -> bool:
+    """Whether the row of s² has a finite root on the axis other than the origin."""
+    parts = [part for x in table.rows[-3].entries[:2] for part in gain.field.fraction(x)]
+    return all(part.rem(gain.factor) for part in parts)
+
+
+def _value(root: RealRoot) -> sp.Expr:
+    return root.expr() if is_short(root.expr()) else root.decimal(50)
+
+
+def _limit_in_symbols(work: Work, K: sp.Symbol, column: list[sp.Expr]) -> sp.Expr:
+    *fixed, crossing, last = column
+    if not crossing.has(K):
+        raise UnsolvableError(_NO_OSCILLATION.format(why=_OTHER_END))
+    if any(x.has(K) for x in fixed) or (rate := tidy(crossing.diff(K))).has(K):
+        raise UndecidedError(
+            "with parameters in the plant, the critical gain has a formula only where the gain enters just the last "
+            "two rows of the Routh table, as for order 3 or 4 with no zero. Give the parameters values"
+        )
+    limit = sp.factor(-crossing.xreplace({K: 0}) / rate)
+    for value in [*(x / fixed[0] for x in fixed[1:]), last.xreplace({K: limit}) / fixed[0], limit, -rate / fixed[0]]:
+        if (condition := work.assumptions.require(tidy(value), ">")) == sp.false:
+            raise UnsolvableError(
+                _NO_OSCILLATION.format(why="its first column cannot have one sign just below a limit")
+            )
+        work.provided(condition)
+    work.provided(work.assumptions.nonzero(fixed[:1]))
+    work.say("As the gain rises, that is so while")
+    work.show(f"{tex(K)} < {tex(limit)}")
+    return limit
+
+
+def _by_phase(work: Work, plant: TransferFunction, side: int) -> tuple[sp.Expr, sp.Expr]:
+    if parameters(*plant.parts):
+        raise UndecidedError("with a delay the critical frequency has no formula; give the parameters values")
+    gains = Gains(margins(side * plant.numerator, plant.denominator, plant.delay).loop)
+    crossings = [(x.value, gains.crossing_at(x.value)) for x in gains.phase_crossovers if x.value != 0]
+    ends = [x for stable in gains.stable for x in crossings if agree(number(x[1]), number(stable.high))]
+    if not ends:
+        raise UnsolvableError(_NO_OSCILLATION.format(why=_OTHER_END if gains.stable else _NEVER_STABLE))
+    omega, gain = ends[0]
+    work.step(
+        "Critical gain",
+        r"With a delay there is no Routh table. The loop oscillates steadily where $K G(j\omega) = -1$, so first find "
+        "the frequency at which the phase, with the delay's share, is half a turn.",
+    )
+    lag = times(plant.delay, r"\omega")
+    rational = rf"\arg \left.{tex(TransferFunction(side * plant.numerator, plant.denominator))}\right|_{{s = j\omega}}"
+    work.show(rf"{rational} - {lag} = -\pi")
+    work.say("Of its solutions, up to whole turns, the one at which a rising gain loses stability is")
+    handed = _write_frequency(work, omega)
+    if handed != omega:
+        gain = decimal(
+            1 / abs(number(plant.expr.xreplace({s: sp.I * require_positive(work, "critical_frequency", handed)})))
+        )
+    formula = ("-" if side < 0 else "") + r"\frac{1}{\left|G(j\omega_{cr})\right|}"
+    return kept_result(work, "critical_gain", "K_{cr}", formula, side * gain), handed
+
+
+def verify(work: Work, plant: TransferFunction, gain: sp.Expr, period: sp.Expr) -> None:
+    points = work.assumptions.points(parameters(*plant.parts, gain, period), 2)
+    work.verify(
+        r"Put into the plant, these values give $K_{cr} G(j\omega_{cr}) = -1$. A count of the roots finds the loop "
+        "stable just below that gain and unstable just above it.",
+        all(_is_critical(plant, gain, period, point) for point in points),
+    )
+
+
+def _is_critical(plant: TransferFunction, gain: sp.Expr, period: sp.Expr, point: Point) -> bool:
+    top, bottom, delay = (x.xreplace(point) for x in plant.parts)
+    with mpmath.workdps(60):
+        at = Evaluator({**point, s: 2 * sp.pi * sp.I / period})
+        if abs(at(gain * top * sp.exp(-delay * s)) + at(bottom)) > 1e-12 * abs(at(bottom)):
+            return False
+    near = sp.Rational(str(gain.xreplace(point).evalf(14)))
+    return [margins(near * (1 + x * sp.Rational(1, 10**8)) * top, bottom, delay).stable for x in (-1, 1)] == [
+        True,
+        False,
+    ]
