@@ -1,7 +1,7 @@
 """Functions of time from partial fractions, in real form."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -28,7 +28,7 @@ class Mode:
         factor, expr = self.factor, self.factor.field.expr
         if factor.degree == 1:
             decay = sp.exp(-factor.coefficients[0] * t)
-            return sp.Add(*(_neat(expr(r.LC)) * t**k * decay for k, r in enumerate(residues) if r))
+            return sp.Add(*(neat(expr(r.LC)) * t**k * decay for k, r in enumerate(residues) if r))
         if factor.degree == 2:
             return self._pair_signal(residues)
         if not any(residues):
@@ -52,7 +52,7 @@ class Mode:
         angle, parts = pair.offset * t, []
         for k, residue in enumerate(residues):
             constant, slope = coefficients(residue, 2)
-            parts.append(_neat(field.expr(two * constant - slope * b)) * t**k * even(angle))
+            parts.append(neat(field.expr(two * constant - slope * b)) * t**k * even(angle))
             parts.append(divide(field.expr(-two * slope * squared), pair.offset) * t**k * odd(angle))
         return sp.exp(pair.centre * t) * sp.Add(*parts)
 
@@ -158,29 +158,43 @@ def split_delays(function: sp.Expr) -> dict[sp.Expr, sp.Expr] | None:
     """A function as Σ exp(-τs)·R(s), from each τ to its rational R; None if it is not of that form."""
     if function.is_rational_function(s):
         return {sp.S.Zero: function}
-    if isinstance(function, sp.exp):
-        exponent = sp.expand(function.args[0])
-        rate = exponent.coeff(s)
-        rest = sp.expand(exponent - rate * s)
-        return None if rate.has(s) or rest.has(s) else {-rate: sp.exp(rest)}
-    whole_power = function.is_Pow and function.exp.is_Integer and function.exp > 0
-    if not (function.is_Add or function.is_Mul or whole_power):
+    if isinstance(function, sp.cosh | sp.sinh):
+        return split_delays(function.rewrite(sp.exp))
+    if not (function.is_Add or function.is_Mul or (function.is_Pow and function.exp.is_Integer)):
+        return _delay(function)
+    parts = [split_delays(x) for x in ([function.base] if function.is_Pow else function.args)]
+    if len(known := [part for part in parts if part is not None]) < len(parts):
         return None
-    total = {} if function.is_Add else {sp.S.Zero: sp.S.One}
-    for operand in [function.base] * int(function.exp) if whole_power else function.args:
-        if (part := split_delays(operand)) is None:
-            return None
-        if function.is_Add:
-            pieces = [*total.items(), *part.items()]
-        else:
-            pieces = [(a + b, f * g) for a, f in total.items() for b, g in part.items()]
-        total = {}
-        for delay, piece in pieces:
-            total[delay] = total.get(delay, sp.S.Zero) + piece
+    if function.is_Add:
+        return _added(piece for part in known for piece in part.items())
+    power = int(function.exp if function.is_Pow else 1)
+    if power < 0:
+        return {delay * power: f**power for delay, f in known[0].items()} if len(known[0]) == 1 else None
+    total = {sp.S.Zero: sp.S.One}
+    for part in known * power:
+        total = _added((a + b, f * g) for a, f in total.items() for b, g in part.items())
     return total
 
 
-def _neat(value: sp.Expr) -> sp.Expr:
+def _delay(power: sp.Expr) -> dict[sp.Expr, sp.Expr] | None:
+    """exp(a - τs), or such a power of another positive number or of an exponential."""
+    base, exponent = power.as_base_exp()
+    if not (isinstance(base, sp.exp) or base.is_positive):
+        return None
+    exponent = sp.expand(exponent * (base.args[0] if isinstance(base, sp.exp) else sp.log(base)))
+    rate = exponent.coeff(s)
+    rest = sp.expand(exponent - rate * s)
+    return None if rate.has(s) or rest.has(s) else {-rate: sp.exp(rest)}
+
+
+def _added(pieces: Iterable[tuple[sp.Expr, sp.Expr]]) -> dict[sp.Expr, sp.Expr]:
+    total: dict[sp.Expr, sp.Expr] = {}
+    for delay, piece in pieces:
+        total[delay] = total.get(delay, sp.S.Zero) + piece
+    return total
+
+
+def neat(value: sp.Expr) -> sp.Expr:
     return value if value.is_number else sp.factor(value)
 
 

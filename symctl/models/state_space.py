@@ -39,6 +39,10 @@ class StateSpace:
     def order(self) -> int:
         return self.A.rows
 
+    @property
+    def parts(self) -> tuple[Matrix, Matrix, Matrix, Matrix]:
+        return self.A, self.B, self.C, self.D
+
     def numerators(self) -> Matrix:
         """C·adj(sI - A)·B + D·det(sI - A): the transfer functions over det(sI - A)."""
         adjugate = polynomial_matrix(adjugate_terms(self.A))

@@ -8,7 +8,9 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from symctl.algebra.symbols import s
+from symctl.models.equations import Equation, SignalList
 from symctl.models.transfer import TransferFunction
+from symctl.notation.equations import linear_tex
 from symctl.notation.expressions import bracket, expression_tex, imaginary_tex, is_sum
 from symctl.notation.ordering import is_negative
 
@@ -21,6 +23,10 @@ COMMA = r", \quad "
 def tex(value: Any) -> str:
     if isinstance(value, str):
         return value
+    if isinstance(value, SignalList):
+        return COMMA.join(linear_tex(x, value.signals) for x in value)
+    if isinstance(value, Equation):
+        return f"{linear_tex(value.left, value.signals)} = {linear_tex(value.right, value.signals)}"
     if isinstance(value, list | tuple):
         return COMMA.join(map(tex, value))
     if isinstance(value, TransferFunction):

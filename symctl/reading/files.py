@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from symctl.errors import InputError, unknown
+from symctl.reading.source import reading
 
 FORMAT = 1
 LARGEST_FILE = 10_000_000
@@ -25,21 +26,24 @@ class ProblemFile:
 
 
 def read_file(path: Path) -> ProblemFile:
-    try:
-        return _checked(_load(path))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    text = read_text(path)
+    with reading(str(path)):
+        return _checked(_load(text))
 
 
-def _load(path: Path) -> dict[str, Any]:
-    try:
-        with path.open("rb") as file:
-            data = file.read(LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}") from None
-    if len(data) > LARGEST_FILE:
-        raise InputError(f"a problem file has at most {LARGEST_FILE // 10**6} MB")
-    text = _decode(data)
+def read_text(path: Path) -> str:
+    with reading(str(path)):
+        try:
+            with path.open("rb") as file:
+                data = file.read(LARGEST_FILE + 1)
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror}") from None
+        if len(data) > LARGEST_FILE:
+            raise InputError(f"a file has at most {LARGEST_FILE // 10**6} MB")
+        return _decode(data)
+
+
+def _load(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except (ValueError, ArithmeticError, RecursionError) as error:

@@ -1,8 +1,9 @@
 """Which names a run of plain letters holds, and which spellings are one name."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
+from itertools import count
 
 import sympy as sp
 
@@ -29,6 +30,10 @@ class Names:
     def __init__(self, whole: Collection[str] = ()) -> None:
         self.laplace = "s"
         """The letter that stands for the Laplace variable."""
+        self.splits_variable = True
+        """Off beside differential equations, where Rs is a resistance."""
+        self.defined = {key(name) for name in whole}
+        """The names that stand for values."""
         self._whole = {*whole, "True", "False", "true", "false"}
         self._used = {key(name) for name in whole}
         self._unsplit: set[str] = set()
@@ -37,6 +42,19 @@ class Names:
     def symbol(self, name: str) -> sp.Symbol:
         """The parameter, under the spelling that came first."""
         return self._symbols.setdefault(key(name), sp.Symbol(name))
+
+    def unused(self, letter: str) -> sp.Symbol:
+        """A new symbol: the letter, with a number if the problem has the letter already."""
+        name = next(x for k in count() if not self.is_used(x := f"{letter}_{k}" if k else letter))
+        self.declare(name)
+        return self.symbol(name)
+
+    def is_parameter(self, name: str) -> bool:
+        """Whether a value that was read already holds the name."""
+        return key(name) in self._symbols
+
+    def is_used(self, name: str) -> bool:
+        return key(name) in self._used
 
     def declare(self, name: str) -> None:
         """Note a name that is certainly one name."""
@@ -56,25 +74,35 @@ class Names:
 
     def resolve(self, source: Source, tokens: Iterable[Token], letters: str) -> list[Token]:
         """The tokens with each word split. The `letters` are variables here, and so count as names in use."""
-        resolved = []
-        for token in tokens:
-            if token.type is not Type.WORD:
-                resolved.append(token)
-                continue
-            pieces = [
-                (kind, name)
-                for kind, text in self._pieces(source, token, letters)
-                for name in (self._split(text, letters) if kind is Type.NAME else [text])
-            ]
-            at = token.start
-            for index, (kind, text) in enumerate(pieces):
-                end = token.end if index == len(pieces) - 1 else min(at + len(text), token.end)
-                spelled = FUNCTIONS[text] if kind is Type.FUNCTION else text
-                resolved.append(
-                    replace(token, type=kind, text=spelled, start=at, end=end, spaced=token.spaced and not index)
-                )
-                at = end
-        return resolved
+
+        def split(word: str, _: bool) -> list[str]:
+            return self.split(word, letters)
+
+        own = (self.spell_out(source, x, letters, split) if x.type is Type.WORD else [x] for x in tokens)
+        return [token for pieces in own for token in pieces]
+
+    def spell_out(
+        self, source: Source, token: Token, letters: str, split: Callable[[str, bool], list[str]]
+    ) -> list[Token]:
+        """A word's tokens. `split` takes each run of letters that is left, and whether it ends the word."""
+        runs = list(self._pieces(source, token, letters))
+        pieces = [
+            (kind, name)
+            for k, (kind, text) in enumerate(runs, 1)
+            for name in (split(text, k == len(runs)) if kind is Type.NAME else [text])
+        ]
+        tokens, at = [], token.start
+        for index, (kind, text) in enumerate(pieces):
+            end = token.end if index == len(pieces) - 1 else min(at + len(text), token.end)
+            spelled = FUNCTIONS[text] if kind is Type.FUNCTION else text
+            tokens.append(replace(token, type=kind, text=spelled, start=at, end=end, spaced=token.spaced and not index))
+            at = end
+        return tokens
+
+    @staticmethod
+    def parts(word: str) -> list[str]:
+        """A word cut where a name surely ends."""
+        return list(filter(None, _BOUNDARY.split(word)))
 
     def _pieces(self, source: Source, token: Token, letters: str) -> Iterator[tuple[Type, str]]:
         word = token.text
@@ -91,7 +119,7 @@ class Names:
             word, last = word[:-1], [(Type.NAME, "e")]
         if glued := re.fullmatch(r"(sqrt|exp|ln|sin|cos|tan)([0-9]\w*|t)", word):
             raise source.error(f"a function needs brackets: write {glued[1]}({glued[2]})", token.start)
-        for part in filter(None, _BOUNDARY.split(word)):
+        for part in self.parts(word):
             yield from self._without_variable(source, token, part, letters)
         yield from last
 
@@ -105,15 +133,15 @@ class Names:
             return [(Type.NAME, word)]
         if word == "Kp" and s == "p" and letters:
             raise source.ambiguous(token.start, token.end, "K*p", "K_p", token.start)
-        if re.fullmatch(f".*[^_]{s}", word):
+        if self.splits_variable and re.fullmatch(f".*[^_]{s}", word):
             return [(Type.NAME, word[:-1]), (Type.NAME, s)]
-        if re.match(f"{s}[A-Z]", word):
+        if self.splits_variable and re.match(f"{s}[A-Z]", word):
             return [(Type.NAME, s), (Type.NAME, word[1:])]
         if "i" in letters and re.fullmatch("j.+|.*[^_]j", word):
             return [(Type.NAME, x) for x in (("j", word[1:]) if word[0] == "j" else (word[:-1], "j"))]
         return [(Type.NAME, word)]
 
-    def _split(self, word: str, letters: str) -> list[str]:
+    def split(self, word: str, letters: str) -> list[str]:
         """The fewest names in use that spell the word, or the word itself."""
         if word in self._whole or word in GREEK or key(word) in self._unsplit or word.partition("_")[0] in GREEK:
             return [word]
@@ -128,5 +156,5 @@ class Names:
             if ways:
                 best[end] = min(ways, key=len)
         if len(word) not in best and "t" in letters and re.fullmatch(".*[^_]t", word):
-            return [*self._split(word[:-1], letters), "t"]
+            return [*self.split(word[:-1], letters), "t"]
         return best.get(len(word), [word])

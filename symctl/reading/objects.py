@@ -62,6 +62,20 @@ def adopt(value: Any, names: Names) -> Any:
     return _bounded(value) if isinstance(value, sp.Expr | sp.MatrixBase) else value
 
 
+def as_text(value: Any, is_equation: bool) -> str:
+    """A signal or an equation as it would be typed. An expression stands for the equation that makes it zero."""
+    if isinstance(value, str):
+        return value
+    if not isinstance(value, sp.Expr | sp.Eq):
+        raise InputError(f"expected {'an equation' if is_equation else 'a signal'}, but got {describe(value)}")
+    derivatives = [
+        x for x in value.atoms(sp.Derivative) if isinstance(x.expr, AppliedUndef) and x.expr.args == x.variables[:1]
+    ]
+    named = {x: sp.Symbol(x.expr.name + "'" * int(x.derivative_count) + f"({x.variables[0]})") for x in derivatives}
+    sides = value.args if isinstance(value, sp.Eq) else (value, sp.S.Zero)[: 1 + is_equation]
+    return " = ".join(str(side.xreplace(named)) for side in sides)
+
+
 def declared_facts(symbol: sp.Symbol, names: Names) -> Iterator[Boolean]:
     """What `Symbol("K", positive=True)` says, as a condition."""
     if symbol.name not in ("s", "t", names.laplace):

@@ -130,8 +130,7 @@ class Parser(Cursor):
     def quotient(self, factors: list[Node]) -> Node:
         top = Node.over(Op.PRODUCT, *factors) if len(factors) > 1 else factors[0]
         bottom = self.signed(self.power)
-        is_coefficient = factors[-1].op is bottom.op is Op.NUMBER and self.next.spaced
-        if self.starts_factor() and not is_coefficient:
+        if self.starts_factor() and not self.is_coefficient(factors[-1], bottom):
             position, rest = self.next.start, [self.adjacent(bottom)]
             while self.starts_factor():
                 rest.append(self.adjacent(rest[-1]))
@@ -139,6 +138,10 @@ class Parser(Cursor):
             second = f"({self.written(top, bottom)})*{self.written(rest[0], rest[-1])}"
             raise self.source.ambiguous(top.start, rest[-1].end, first, second, position)
         return Node.over(Op.QUOTIENT, top, bottom)
+
+    def is_coefficient(self, top: Node, bottom: Node) -> bool:
+        """Whether the factor after a fraction surely multiplies it, as in 2/3 exp(-t)."""
+        return top.op is bottom.op is Op.NUMBER and self.next.spaced
 
     def starts_factor(self) -> bool:
         if self.spaces_separate and self.next.spaced:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -14,32 +13,33 @@ from symctl.algebra.matrices import Matrix
 from symctl.algebra.symbols import s, t
 from symctl.declaration import Kind
 from symctl.errors import InputError
+from symctl.models.equations import Equation, SignalList
 from symctl.models.transfer import TransferFunction
+from symctl.reading.commas import tight_commas, with_decimal_commas
+from symctl.reading.equations import System, statements_of
 from symctl.reading.limits import LARGEST_ORDER
 from symctl.reading.names import Names, key
 from symctl.reading.objects import adopt, declared_facts, describe, exact_number, is_system, system_transfer
 from symctl.reading.parser import Parser
-from symctl.reading.source import ReadError, Source
+from symctl.reading.source import ReadError, Source, reading
+from symctl.reading.standard_signals import resolve_in_time
+from symctl.reading.statements import Statement
 from symctl.reading.syntax import Node, Op
 from symctl.reading.tokens import Token, Type, tokenize
 from symctl.reading.units import without_unit
 from symctl.reading.values import Builder, as_transfer, from_coefficients
 
+__all__ = ["Reader", "parts", "reading"]
+
 T = TypeVar("T")
 
 _IN_S = (Kind.POLYNOMIAL, Kind.TRANSFER, Kind.TRANSFORM, Kind.TRANSFORM_MATRIX)
 _IN_T = (Kind.SIGNAL, Kind.SIGNAL_MATRIX)
+_INFINITE = re.compile(r"\s*([-−])?\s*(?:oo|∞|\\infty|[iI]nf(?:inity)?)\s*")
+_OF_SIGNALS = (Kind.EQUATIONS, Kind.NAMES)
 _LISTS = (Kind.LIST, Kind.SET, Kind.ROOTS)
+_COLUMNS = (Kind.COLUMNS, Kind.SIGNAL_MATRIX)
 _MATRICES = (Kind.MATRIX, Kind.COLUMNS, Kind.TRANSFORM_MATRIX, Kind.SIGNAL_MATRIX)
-
-
-@contextmanager
-def reading(name: str) -> Iterator[None]:
-    """Name the input in any error that reading it raises."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
 
 
 class Reader:
@@ -47,25 +47,29 @@ class Reader:
         """Look over all the inputs for their names. The `defined` ones stand for values, and are never split."""
         self.names = Names(defined)
         self._references: dict[str, Any] = {}
+        self._given = [raw for _, raw in inputs.values()]
         self._symbols: set[sp.Symbol] = set()
         texts: list[tuple[str, Source, list[Token]]] = []
         words: list[str] = []
+        statements: dict[str, tuple[Kind, list[Statement]]] = {}
         for name, (kind, raw) in inputs.items():
             with reading(name):
+                if kind in _OF_SIGNALS:
+                    statements[name] = kind, statements_of(kind, as_lists(raw))
+                    texts += [(name, x.source, x.tokens) for x in statements[name][1]]
                 for leaf in _leaves(without_unit(raw, kind)[0] if isinstance(raw, str) else raw):
-                    found = self._look_over(name, leaf, texts)
-                    words += found if kind in _IN_S else []
-        has_s = any(re.fullmatch(r"s|.*[^_]s|s[A-Z].*", word) for word in words)
-        if not has_s and any(re.fullmatch("p|[^K].*(?<!_)p", word) for word in words):
-            self.names.laplace = "p"
-        if not has_s and any(re.fullmatch("z|.*[^_]z", word) for word in words):
-            if self.names.laplace == "p":
-                raise InputError("p and z could each be the variable: use s for p, or give the parameter another name")
-            self.names.laplace = "z"
+                    if not (kind in _OF_SIGNALS and isinstance(leaf, str)):
+                        found = self._look_over(name, leaf, texts)
+                        words += found if kind in _IN_S else []
+        every = [x for _, own in statements.values() for x in own]
+        self.names.splits_variable = not any(x.is_in_time for x in every)
+        words += [word for x in every if self.names.splits_variable for word in _words(x.tokens)]
+        self.names.laplace = _variable(words)
         self.is_discrete = self.names.laplace == "z"
         for name, source, tokens in texts:
             with reading(name):
                 self.names.learn(source, tokens)
+        self._system = System(self.names, statements) if statements else None
 
     def _look_over(self, name: str, leaf: Any, texts: list[tuple[str, Source, list[Token]]]) -> list[str]:
         """The words of a text or the symbols of an object."""
@@ -73,9 +77,7 @@ class Reader:
             source = Source(leaf)
             tokens = tokenize(source)
             texts.append((name, source, tokens))
-            words = [token.text for token in tokens if token.type in (Type.WORD, Type.NAME)]
-            plain = [word for word in words if not re.fullmatch("cos|abs|zeros|exp", word)]
-            return ["s" if word == "tf" else word for word in plain]
+            return _words(tokens)
         if is_system(leaf):
             return ["z" if getattr(leaf, "dt", None) or str(getattr(leaf, "var", "")) == "z" else "s"]
         symbols: set[sp.Symbol] = getattr(leaf, "free_symbols", set())
@@ -91,7 +93,9 @@ class Reader:
     def read(self, kind: Kind, raw: Any, references: Mapping[str, Any] | None = None) -> Any:
         """The exact value. `references` are values that names stand for; an error among them is raised on use."""
         self._references = {key(name): value for name, value in (references or {}).items()}
-        raw = _plain(raw)
+        raw = as_lists(raw)
+        if kind in _OF_SIGNALS:
+            return self._of_signals(raw, kind)
         if kind is Kind.CONDITION:
             value = self._condition(raw)
         elif kind in _LISTS:
@@ -113,8 +117,13 @@ class Reader:
     def _parse(self, text: str, kind: Kind, rule: Callable[[Parser, Builder], T], *, matrices: bool = False) -> T:
         """Apply a rule; if commas cannot be separators, apply it again with them as decimal commas."""
         source = Source(text)
-        letters = {Kind.ROOTS: "ij"}.get(kind, self.names.laplace if kind in _IN_S else "t" * (kind in _IN_T))
-        tokens = self.names.resolve(source, tokenize(source), letters)
+        letters = {Kind.ROOTS: "ij"}.get(kind, self.names.laplace * (kind in _IN_S))
+        tokens = tokenize(source)
+        tokens = (
+            resolve_in_time(source, tokens, self.names)
+            if kind in _IN_T
+            else self.names.resolve(source, tokens, letters)
+        )
         builder = Builder(source, self.names, self._references, "ij" if kind is Kind.ROOTS else "j")
 
         def attempt(tokens: list[Token]) -> T:
@@ -123,14 +132,14 @@ class Reader:
                 parser.skip_name()
             return rule(parser, builder)
 
-        commas = _tight_commas(tokens)
+        commas = tight_commas(tokens)
         if not commas:
             return attempt(tokens)
         if matrices and any(Parser.is_mark(token, "[") for token in tokens):
             return attempt(tokens)
         if kind in _LISTS:
             if any(Parser.is_mark(token, ";") for token in tokens):
-                return attempt(_with_decimal_commas(source, tokens, commas))
+                return attempt(with_decimal_commas(source, tokens, commas))
             if any(Parser.is_mark(x, ",") and tokens[k + 1].spaced for k, x in enumerate(tokens)):
                 a, _, b = tokens[commas[0] - 1 : commas[0] + 2]
                 raise source.ambiguous(a.start, b.end, f"{a.text}.{b.text}", f"{a.text}, {b.text}", a.end)
@@ -138,7 +147,7 @@ class Reader:
             return attempt(tokens)
         except ReadError as first:
             try:
-                return attempt(_with_decimal_commas(source, tokens, commas))
+                return attempt(with_decimal_commas(source, tokens, commas))
             except ReadError as second:
                 raise (first if first.position > second.position + 2 else second) from None
 
@@ -157,10 +166,14 @@ class Reader:
         return value[0, 0] if value.is_Matrix else value
 
     def _measure(self, raw: Any, kind: Kind) -> sp.Expr:
-        """A scalar, which may carry the unit of its kind."""
+        """A scalar, which may carry the unit of its kind. A step's value may be infinite, though no input may."""
         bare, factor = without_unit(raw, kind) if isinstance(raw, str) else (raw, 1)
+        is_step = not any(raw is given for given in self._given)
+        if is_step and kind not in (*_IN_S, *_IN_T) and (infinite := _INFINITE.fullmatch(str(bare))):
+            return -sp.oo if infinite[1] else sp.oo
         value = self._scalar(bare, kind)
-        if kind is Kind.SHARE and value.is_Rational and value >= 1 and "%" not in str(raw):
+        is_computed = (is_step and isinstance(raw, sp.Basic)) or str(raw).strip().replace("_", "") in self._references
+        if kind is Kind.SHARE and value.is_Rational and value >= 1 and "%" not in str(raw) and not is_computed:
             return value / 100
         return value if factor == 1 else value * factor
 
@@ -202,9 +215,7 @@ class Reader:
 
     def _matrix(self, raw: Any, kind: Kind) -> Matrix:
         if isinstance(raw, str):
-            value = self._parse(
-                raw, kind, lambda parser, builder: builder.value(parser.whole(parser.sum)), matrices=True
-            )
+            value = self._parse(raw, kind, _column if kind in _COLUMNS else _whole_value, matrices=True)
         elif isinstance(raw, list):
             value = self._array(raw, kind)
         else:
@@ -228,7 +239,7 @@ class Reader:
                 with reading(f"row {i}, entry {j}"):
                     entries.append(self._scalar(entry, kind))
         matrix = Matrix(len(rows), len(rows[0]), entries)
-        return matrix.T if is_flat and kind is Kind.COLUMNS else matrix
+        return matrix.T if is_flat and kind in _COLUMNS else matrix
 
     def _list(self, raw: Any, kind: Kind) -> list[sp.Expr]:
         if isinstance(raw, list):
@@ -245,6 +256,17 @@ class Reader:
         text = f"{braced[1]} {braced[2]}" if braced else raw
         return self._parse(text, kind, _members, matrices=True)
 
+    def _of_signals(self, raw: Any, kind: Kind) -> list[Equation] | SignalList:
+        statements = statements_of(kind, raw)
+        system = self._system or System(self.names, {"signals": (kind, statements)})
+        if kind is Kind.NAMES:
+            signals = system.signals(statements, self._references)
+            _check_variables(sp.Tuple(*signals), Kind.LIST)
+            return signals
+        equations = system.equations(statements, self._references)
+        _check_variables(sp.Tuple(*(x.difference for x in equations)), Kind.TRANSFORM)
+        return equations
+
     def _condition(self, raw: Any) -> Boolean:
         if isinstance(raw, list):
             return sp.And(*map(self._condition, raw))
@@ -257,6 +279,34 @@ class Reader:
         if not isinstance(raw, Boolean) or isinstance(raw, sp.Symbol):
             raise InputError(f"expected a condition such as K > 0, but got {describe(raw)}")
         return sp.to_nnf(adopt(raw, self.names), simplify=False)
+
+
+def _words(tokens: list[Token]) -> list[str]:
+    words = [token.text for token in tokens if token.type in (Type.WORD, Type.NAME)]
+    return ["s" if word == "tf" else word for word in words if not re.fullmatch("cos|abs|zeros|exp", word)]
+
+
+def _variable(words: list[str]) -> str:
+    """The letter that stands for the variable of the transforms."""
+    if any(re.fullmatch(r"s|.*[^_]s|s[A-Z].*", word) for word in words):
+        return "s"
+    has_p = any(re.fullmatch("p|[^K].*(?<!_)p", word) for word in words)
+    has_z = any(re.fullmatch("z|.*[^_]z", word) for word in words)
+    if has_p and has_z:
+        raise InputError("p and z could each be the variable: use s for p, or give the parameter another name")
+    return "p" if has_p else "z" if has_z else "s"
+
+
+def _whole_value(parser: Parser, builder: Builder) -> Any:
+    return builder.value(parser.whole(parser.sum))
+
+
+def _column(parser: Parser, builder: Builder) -> Any:
+    """A matrix, or the entries of a column with no brackets around them."""
+    if tight_commas(parser.tokens):
+        return _whole_value(parser, builder)
+    nodes = parser.whole(parser.items)
+    return Matrix([builder.scalar(node) for node in nodes]) if len(nodes) > 1 else builder.value(nodes[0])
 
 
 def _members(parser: Parser, builder: Builder) -> list[sp.Expr]:
@@ -274,33 +324,7 @@ def _members(parser: Parser, builder: Builder) -> list[sp.Expr]:
     return members
 
 
-def _tight_commas(tokens: list[Token]) -> list[int]:
-    """The places of the commas that stand between two digits."""
-    return [
-        k
-        for k in range(1, len(tokens) - 1)
-        if Parser.is_mark(tokens[k], ",")
-        and tokens[k - 1].type is tokens[k + 1].type is Type.NUMBER
-        and tokens[k - 1].text.isdigit()
-        and "." not in tokens[k + 1].text
-        and not (tokens[k].spaced or tokens[k + 1].spaced)
-    ]
-
-
-def _with_decimal_commas(source: Source, tokens: list[Token], commas: list[int]) -> list[Token]:
-    joined = list(tokens)
-    for k in reversed(commas):
-        whole, _, fraction = joined[k - 1 : k + 2]
-        if "." in fraction.text:
-            raise source.error("a number has one decimal comma at most", whole.end)
-        if re.fullmatch("[1-9][0-9]{0,2},[0-9]{3}", f"{whole.text},{fraction.text}"):
-            readings = f"{whole.text}.{fraction.text}", whole.text + fraction.text
-            raise source.ambiguous(whole.start, fraction.end, *readings, whole.end)
-        joined[k - 1 : k + 2] = [replace(whole, text=f"{whole.text}.{fraction.text}", end=fraction.end)]
-    return joined
-
-
-def _plain(raw: Any, depth: int = 0) -> Any:
+def as_lists(raw: Any, depth: int = 0) -> Any:
     """Arrays and tuples as nested lists."""
     if depth > 3:
         raise InputError("lists are nested too deep")
@@ -311,11 +335,11 @@ def _plain(raw: Any, depth: int = 0) -> Any:
         raw = list(getattr(raw, "A", raw))
     elif type(raw).__name__ == "ndarray":
         raw = raw[()]
-    return [_plain(item, depth + 1) for item in raw] if isinstance(raw, list | tuple) else raw
+    return [as_lists(item, depth + 1) for item in raw] if isinstance(raw, list | tuple) else raw
 
 
 def _leaves(raw: Any) -> Iterator[Any]:
-    raw = _plain(raw)
+    raw = as_lists(raw)
     if isinstance(raw, list):
         for item in raw:
             yield from _leaves(item)
@@ -324,7 +348,11 @@ def _leaves(raw: Any) -> Iterator[Any]:
 
 
 def parts(value: Any) -> list[sp.Basic]:
-    """The SymPy objects that a value of any kind consists of."""
+    """The SymPy objects that a value of any kind consists of. Signals are left out: they are no parameters."""
+    if isinstance(value, SignalList):
+        return value.parameters
+    if isinstance(value, list) and any(isinstance(x, Equation) for x in value):
+        return [x for equation in value for x in equation.parameters]
     if isinstance(value, TransferFunction):
         return list(value.parts)
     return list(value) if isinstance(value, list | sp.MatrixBase) else [value]

@@ -1,6 +1,8 @@
 """A piece of typed maths, and errors that point at a place in it."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from symctl.errors import InputError
@@ -34,3 +36,12 @@ class Source:
 
     def ambiguous(self, start: int, end: int, first: str, second: str, position: int) -> ReadError:
         return self.error(f"'{self.text[start:end]}' can be read in two ways: write {first} or {second}", position)
+
+
+@contextmanager
+def reading(name: str) -> Iterator[None]:
+    """Name the input in any error that reading it raises."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None

@@ -71,7 +71,7 @@ _LATEX_FUNCTION = re.compile("(?:" + "|".join(sorted(FUNCTIONS, key=len, reverse
 _SWALLOWED = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]|\t(?=imes|heta|au|an|ext|frac|op)|\r(?=ight|ho)|\n(?=eq?\b|u\b)")
 
 
-def tokenize(source: Source) -> list[Token]:
+def tokenize(source: Source, scanner: "type[Scanner] | None" = None) -> list[Token]:
     if len(source.text) > LONGEST_TEXT:
         raise source.error(f"the text is longer than {LONGEST_TEXT} characters", LONGEST_TEXT)
     if lost := _SWALLOWED.search(source.text):
@@ -79,7 +79,7 @@ def tokenize(source: Source) -> list[Token]:
         raise source.error(
             f"{cause}; put LaTeX in 'single quotes' in TOML, or in an r'raw string' in Python", lost.start()
         )
-    return list(Scanner(source).tokens())
+    return list((scanner or Scanner)(source).tokens())
 
 
 class Scanner:

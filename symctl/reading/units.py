@@ -1,4 +1,4 @@
-"""The unit after a number. A value comes out in degrees, decibels, rad/s or seconds, as its kind says."""
+"""The unit after a number. A value comes out in degrees, decibels, rad/s, seconds, ohms or farads."""
 
 import re
 
@@ -7,11 +7,24 @@ import sympy as sp
 from symctl.declaration import Kind
 
 _DEGREES = r"°|º|˚|\^\s*\{?\s*\\circ\s*\}?|\\degree|deg(?:rees?)?"
+_OHMS = r"Ω|Ω|\\Omega|[oO]hms?"
 _UNITS: dict[Kind, dict[str, sp.Expr]] = {
     Kind.ANGLE: {_DEGREES: sp.S.One, "rad(?:ians?)?": 180 / sp.pi},
     Kind.DECIBELS: {"d[bB]": sp.S.One},
     Kind.FREQUENCY: {r"ra?d\s*/\s*s(?:ec)?|rad[ .·]s(?:\^-1|⁻¹)": sp.S.One, "Hz": 2 * sp.pi, "kHz": 2000 * sp.pi},
     Kind.DURATION: {"s|secs?|seconds?": sp.S.One, "ms": sp.Rational(1, 1000), "min": sp.Integer(60)},
+    Kind.RESISTANCE: {
+        rf"[kK]\s?(?:{_OHMS})?": sp.Integer(1000),
+        rf"(?:M|[mM]eg)\s?(?:{_OHMS})?": sp.Integer(10**6),
+        _OHMS: sp.S.One,
+    },
+    Kind.CAPACITANCE: {
+        "mF": sp.Rational(1, 10**3),
+        r"(?:[uµμ]|\\mu\s?)F?": sp.Rational(1, 10**6),
+        "nF?": sp.Rational(1, 10**9),
+        "pF?": sp.Rational(1, 10**12),
+        "F": sp.S.One,
+    },
 }
 
 

@@ -22,7 +22,12 @@ from symctl.reading.names import Names, key
 from symctl.reading.source import ReadError, Source
 from symctl.reading.syntax import Node, Op
 
-_FUNCTIONS = {"ln": sp.log, "abs": sp.Abs, "log10": lambda x: sp.log(x, 10)}
+_FUNCTIONS = {
+    "ln": sp.log,
+    "abs": sp.Abs,
+    "log10": lambda x: sp.log(x, 10),
+    "ramp": lambda x: x if x == t else x * sp.Heaviside(x),
+}
 _ARGUMENTS = {"root": (2,), "tf": (2,), "zeros": (1, 2), "DiracDelta": (1, 2)}
 
 
@@ -198,7 +203,7 @@ class Builder:
             return Matrix(getattr(sp, name)(*arguments))
         if name == "root" and arguments[0].is_negative and arguments[1] % 2:
             return sp.real_root(*arguments)
-        if name in ("Heaviside", "DiracDelta") and not arguments[0].has(t):
+        if name in ("Heaviside", "DiracDelta", "ramp") and not arguments[0].has(t):
             raise self.fail(node, f"{name} is a function of t")
         if primes := node.text.count("'"):
             arguments = [arguments[0], sp.Integer(primes)]

@@ -26,14 +26,20 @@ class Fractions:
     """An expansion, and the shape in which its functions stand on the sheet."""
 
     expansion: Expansion
-    size: int
-    """The functions are the entries of a square matrix of this size."""
+    shape: tuple[int, int]
+    """That of the matrix whose entries the functions are."""
     symbol: str
     top: str = ""
     """A name for the numerator, to stand in the working instead of a whole matrix."""
+    subject: str = ""
+    """Words for the titles of its steps, where a sheet has several expansions."""
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
 
     def wrap(self, values: Iterable[sp.Expr]) -> Matrix:
-        return Matrix(self.size, self.size, list(values))
+        return Matrix(*self.shape, list(values))
 
     def polynomials(self, values: Iterable[Polynomial]) -> Matrix:
         return self.wrap(map(self.expansion.field.polynomial_expr, values))
@@ -54,7 +60,7 @@ class Fractions:
 
     @property
     def is_worked(self) -> bool:
-        return self.size**2 <= MOST_WORKED_ENTRIES
+        return self.size <= MOST_WORKED_ENTRIES
 
     @property
     def is_elementary(self) -> bool:
@@ -68,7 +74,9 @@ def write_fractions(work: Work, fractions: Fractions) -> None:
     if fractions.is_elementary or not expansion.terms:
         return
     names = list(_names(fractions))
-    work.step("Partial fractions", "Each factor of the denominator gives one term for each of its powers.")
+    work.step(
+        f"Partial fractions{fractions.subject}", "Each factor of the denominator gives one term for each of its powers."
+    )
     form = [
         over(_numerator(term, own), power(term.factor.expr, term.power) if term.power > 1 else term.factor.expr)
         for term, own in zip(expansion.terms, names, strict=True)

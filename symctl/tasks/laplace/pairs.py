@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from symctl.algebra.assumptions import defined_when
+from symctl.algebra.delays import signals_of
 from symctl.algebra.fields import coefficients
 from symctl.algebra.matrices import Matrix
 from symctl.algebra.partial_fractions import Term
@@ -18,6 +19,10 @@ from symctl.notation.formulas import operand, over, power, times
 from symctl.notation.ordering import is_negative
 from symctl.notation.values import in_sentence, tex
 from symctl.tasks.laplace.fractions import Fractions
+
+_HYPERBOLIC = (
+    r" Where they are real, the same formula holds with $\cosh$ and $\sinh$ and the opposite sign under the root."
+)
 
 
 @dataclass(frozen=True)
@@ -36,19 +41,17 @@ class Inverted:
 
 
 def invert(work: Work, fractions: Fractions, symbol: str) -> Inverted:
-    expansion, count = fractions.expansion, fractions.size**2
+    expansion = fractions.expansion
     found = modes(expansion)
-    exact = fractions.wrap(sp.Add(*(x.signal(k) for x in found)) for k in range(count))
-    real_form = exact
-    if any(x.needs_decimals for x in found):
-        real_form = fractions.wrap(sp.Add(*(x.real_signal(k) for x in found)) for k in range(count))
+    signals = signals_of(found, fractions.size)
+    exact, real_form = fractions.wrap(signals.exact), fractions.wrap(signals.real_form)
     if not found:
         return Inverted(found, exact, real_form)
 
-    work.step("Transform pairs", "The transform is linear, so each term is inverted on its own.")
+    work.step(f"Transform pairs{fractions.subject}", "The transform is linear, so each term is inverted on its own.")
     for factor in expansion.factors:
         if factor.degree == 2:
-            _complete_square(work, factor)
+            complete_square(work, factor)
     pairs = [pair for term in expansion.terms if term.factor.degree <= 2 for pair in _pairs(fractions, term)]
     if pairs:
         _write_quadratic_terms(work, fractions)
@@ -85,7 +88,8 @@ def _completed(factor: Factor) -> str:
     return f"{power(s - pair.centre, 2)} {'+' if pair.oscillates else '-'} {power(pair.offset, 2 - (pair.offset == 1))}"
 
 
-def _complete_square(work: Work, factor: Factor) -> None:
+def complete_square(work: Work, factor: Factor, real_case: str = _HYPERBOLIC) -> None:
+    """Also notes where the roots are of the kind that is taken, with a sentence on the case that they are real."""
     pair = factor.pair
     if pair.centre != 0:
         work.say("Complete the square:")
@@ -94,13 +98,9 @@ def _complete_square(work: Work, factor: Factor) -> None:
     condition = work.assumptions.require(squared, ">")
     if condition != sp.true:
         kind = "complex" if pair.oscillates else "real and distinct"
-        other = (
-            r" Where they are real, the same formula holds with $\cosh$ and $\sinh$ and the opposite sign "
-            "under the root."
-        )
         work.say(
             f"The roots of ${tex(factor.expr)}$ are {kind} when {in_sentence(condition)}, the case taken here."
-            + other * (pair.oscillates and -1 in work.assumptions.signs(squared))
+            + real_case * (pair.oscillates and -1 in work.assumptions.signs(squared))
         )
         work.provided(condition)
 
@@ -151,7 +151,7 @@ def _by_residues(work: Work, fractions: Fractions, found: Mode) -> None:
     if fractions.is_worked:
         residue = sum(
             (fractions.polynomials(row) * t**k for k, row in enumerate(found.residues)),
-            fractions.wrap([0] * fractions.size**2),
+            fractions.wrap([0] * fractions.size),
         )
         work.show(("r(s)", residue))
     else:

@@ -1,75 +1,33 @@
 """The transition matrix, as the inverse Laplace transform of the resolvent."""
 
-from dataclasses import replace
-
 import mpmath
 import sympy as sp
 
-from symctl.algebra.fields import coefficients_of, degree
-from symctl.algebra.matrices import Matrix, adjugate_terms, identity, polynomial_matrix
+from symctl.algebra.fields import coefficients_of
+from symctl.algebra.matrices import Matrix, identity
 from symctl.algebra.numeric import PRECISIONS, Evaluator, Point, close
-from symctl.algebra.partial_fractions import expand
-from symctl.algebra.roots import all_roots, are_roots, factors_of
+from symctl.algebra.roots import all_roots, are_roots
 from symctl.algebra.signals import Mode
-from symctl.algebra.symbols import parameters, s, t
+from symctl.algebra.symbols import parameters, t
 from symctl.derivation.work import Work, stated
-from symctl.errors import InputError
 from symctl.models.state_space import StateSpace
 from symctl.notation.formulas import length
-from symctl.notation.roots import factored_tex
 from symctl.notation.values import tex
-from symctl.tasks.determinants import write_characteristic_polynomial
-from symctl.tasks.laplace.fractions import Fractions, write_fractions
-from symctl.tasks.laplace.pairs import Inverted, invert
-from symctl.tasks.modes import from_poles, write_roots
+from symctl.tasks.laplace.fractions import Fractions
+from symctl.tasks.laplace.pairs import Inverted
+from symctl.tasks.laplace.resolvent import RESOLVENT, write_resolvent, write_transition
 
-RESOLVENT = "(sI - A)^{-1}"
-ADJUGATE = r"\operatorname{adj}(sI - A)"
 LONGEST_CHECK = 160
 
 
 def derive(work: Work, A: Matrix) -> None:
-    n = StateSpace.of(A).order
+    StateSpace.of(A)
     work.statement = r"Find the transition matrix $\Phi(t) = e^{At}$."
 
-    work.step(
-        "Characteristic polynomial",
-        rf"$\Phi(t)$ is the inverse Laplace transform of ${RESOLVENT}$. An inverse needs the determinant first.",
-    )
-    polynomial = write_characteristic_polynomial(work, A)
-    if not polynomial.has(s):
-        raise InputError("characteristic_polynomial must depend on s")
-
-    work.step("Eigenvalues", "They are the roots of that polynomial, and set the exponents.")
-    factors = factors_of(polynomial, work.assumptions)
-    if len(factors) > 1 or factors[0].multiplicity > 1:
-        work.show((polynomial, factored_tex(factors, coefficients_of(polynomial)[-1])))
-    eigenvalues = write_roots(work, "eigenvalues", r"\lambda", factors)
-    if eigenvalues and work.is_replaced("eigenvalues"):
-        polynomial = from_poles(eigenvalues)[1]
-        factors = factors_of(polynomial, work.assumptions)
-
-    adjugate = _adjugate(work, A)
-    work.say("Dividing by the determinant gives the resolvent.")
-    lead = coefficients_of(polynomial)[-1]
-    written = rf"\frac{{1}}{{{factored_tex(factors, lead)}}}" + f" {tex(adjugate)}" * (adjugate != Matrix([1]))
-    work.show((RESOLVENT, written))
-    below = lead * sp.Mul(*(factor.expr**factor.multiplicity for factor in factors))
-    resolvent = work.value("resolvent", adjugate.applyfunc(lambda x: x / below), written)
-
-    if not all(x.is_rational_function(s) for x in resolvent):
-        raise InputError("each entry of the resolvent must be a rational function of s")
-    fractions = Fractions(expand(list(resolvent), work.assumptions), n, RESOLVENT)
-    if n > 1 and fractions.polynomials(fractions.expansion.remainders) == adjugate:
-        fractions = replace(fractions, top=ADJUGATE)
-    if degree(fractions.expansion.denominator) < degree(
-        fractions.expansion.field.polynomial(below)
-    ) and not work.is_replaced("resolvent"):
-        work.say("Every entry shares a factor with the determinant, which cancels.")
-        top = fractions.polynomials(fractions.expansion.remainders)
-        work.show((RESOLVENT, fractions.quotient(top, factored_tex(fractions.expansion.factors))))
-    write_fractions(work, fractions)
-    inverted = invert(work, fractions, r"\Phi(t)")
+    why = rf"$\Phi(t)$ is the inverse Laplace transform of ${RESOLVENT}$. An inverse needs the determinant first."
+    resolvent = write_resolvent(work, A, why)
+    polynomial, factors = resolvent.polynomial, resolvent.factors
+    fractions, inverted = write_transition(work, resolvent)
 
     rounded = " The residues are exact; here they and the eigenvalues are rounded." * (
         inverted.real_form != inverted.exact
@@ -84,26 +42,10 @@ def derive(work: Work, A: Matrix) -> None:
         r"The series $I + At + \frac{1}{2} A^{2} t^{2} + \cdots$, summed numerically, agrees with the "
         "answer to 30 digits" + (" at trial values of the parameters." if points[0] else "."),
         all(
-            _matches_series(A, transition, x) and (not roots or are_roots(roots, coefficients_of(polynomial), x))
+            matches_exponential(A, transition, x) and (not roots or are_roots(roots, coefficients_of(polynomial), x))
             for x in points
         ),
     )
-
-
-def _adjugate(work: Work, A: Matrix) -> Matrix:
-    terms = adjugate_terms(A)
-    if A.rows <= 2:
-        rule = "swap the diagonal entries of $sI - A$ and negate the other two" if A.rows == 2 else "it is 1"
-        work.step("Adjugate and resolvent", f"For a ${A.rows} \\times {A.rows}$ matrix the adjugate is simple: {rule}.")
-    else:
-        work.step(
-            "Adjugate and resolvent",
-            "The adjugate is the transposed matrix of cofactors. It is quickest power by power: the coefficient of "
-            "$s^{n-1-k}$ is $N_{k} = A N_{k-1} + a_{n-k} I$, where $N_{0} = I$ and $a_{k}$ is the coefficient of "
-            "$s^{k}$ in the determinant.",
-        )
-        work.show(r", \qquad ".join(f"N_{{{k}}} = {tex(term)}" for k, term in enumerate(terms) if k))
-    return work.result("adjugate", ADJUGATE, polynomial_matrix(terms))
 
 
 def _verify(work: Work, A: Matrix, fractions: Fractions, inverted: Inverted) -> None:
@@ -144,7 +86,7 @@ def _times(A: Matrix, mode: Mode) -> list[list[sp.Expr]]:
     ]
 
 
-def _matches_series(A: Matrix, transition: Matrix, point: Point) -> bool:
+def matches_exponential(A: Matrix, transition: Matrix, point: Point) -> bool:
     for digits in PRECISIONS:
         with mpmath.workdps(digits):
             a = Evaluator(point).matrix(A)

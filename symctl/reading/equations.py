@@ -1,0 +1,140 @@
+"""The equations of one problem and its lists of signals, which can only be read together."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from symctl.algebra.differential import primed
+from symctl.algebra.symbols import s, t
+from symctl.declaration import Kind
+from symctl.errors import InputError
+from symctl.models.equations import Equation, SignalList
+from symctl.reading.derivatives import EquationParser
+from symctl.reading.limits import MOST_EQUATIONS
+from symctl.reading.linear import LinearBuilder
+from symctl.reading.names import Names, key
+from symctl.reading.objects import as_text
+from symctl.reading.signal_names import find_signals, names_in
+from symctl.reading.source import reading
+from symctl.reading.statements import Statement, equations_in, names_in_list
+from symctl.reading.syntax import Node, Op
+from symctl.reading.words import Words
+
+
+def statements_of(kind: Kind, raw: Any) -> list[Statement]:
+    """The statements of a text, of a SymPy object, or of nested lists of them."""
+    if isinstance(raw, list | sp.MatrixBase):
+        found = [statement for item in raw for statement in statements_of(kind, item)]
+    else:
+        found = (equations_in if kind is Kind.EQUATIONS else names_in_list)(as_text(raw, kind is Kind.EQUATIONS))
+    if len(found) > MOST_EQUATIONS:
+        raise InputError(f"there are more than {MOST_EQUATIONS} entries")
+    return found
+
+
+class System:
+    """Knows which names are signals. An entry `y = x1 + x2` in a list of signals counts as one more equation."""
+
+    def __init__(self, names: Names, given: Mapping[str, tuple[Kind, list[Statement]]]) -> None:
+        self.names = names
+        every = [(name, kind, x) for name, (kind, statements) in given.items() for x in statements]
+        listed = [x for _, kind, x in every if kind is Kind.NAMES]
+        self._equations = [x for _, kind, x in every if kind is Kind.EQUATIONS or x.is_equation]
+        self._named = [x for x in listed if x.is_equation]
+        self.is_in_time = any(x.is_in_time for _, _, x in every)
+        self.words = Words(names, "" if self.is_in_time else names.laplace, listed, self._equations)
+        sides, known = [], {key(x.whole_sides()[0]) for x in listed} - {""}
+        for name, _, statement in every:
+            with reading(name):
+                sides.append(self._sides(statement))
+                known |= {key(x.text) for x in self.words.functions(statement) if self.is_in_time}
+        with reading(next(iter(given))):
+            self._keys = find_signals(
+                sides, known, {"s", "t", "pi", names.laplace} | (names.defined - self.words.known)
+            )
+        nodes = [x for own in sides for side in own for x in _leaves(side)]
+        self._signals = {names.symbol(x.text) for x in nodes if key(x.text) in self._keys}
+        self._integrals: dict[sp.Expr, sp.Symbol] = {}
+
+    def _sides(self, statement: Statement) -> list[Node]:
+        tokens = self.words.resolve(statement)
+        places = {token.start for token in tokens if key(token.text) in self.words.known}
+        parser = EquationParser(statement.source, tokens, places)
+        sides = [parser.sum()]
+        while parser.accept("="):
+            sides.append(parser.sum())
+        if parser.at < len(tokens) - 1:
+            raise parser.unexpected()
+        for node in (x for side in sides for x in _leaves(side)):
+            if key(node.text) in self.words.known and node.text in ("s", "t", "j", "pi"):
+                raise statement.source.error(f"{node.text} has a fixed meaning; rename the signal", node.start)
+        return sides
+
+    def _builders(self, references: Mapping[str, Any]) -> Callable[[Statement], LinearBuilder]:
+        """Builders in which the names that the equations define, as in m = 2, stand for their values."""
+        values = {name: value for name, value in references.items() if name not in self._keys}
+
+        def builder(statement: Statement) -> LinearBuilder:
+            own = LinearBuilder(statement.source, self.names, values, is_in_time=self.is_in_time)
+            return replace(own, signals=self._signals, integrals=self._integrals)
+
+        waiting = self._definitions()
+        while waiting:
+            name = next((x for x, (_, node) in waiting.items() if not names_in(node) & set(waiting)), None)
+            statement, node = waiting.pop(name or next(iter(waiting)))
+            if name is None:
+                raise statement.source.error("this value is defined by means of itself", node.start)
+            values[name] = builder(statement).scalar(node)
+        return builder
+
+    def _is_definition(self, sides: list[Node]) -> bool:
+        return not any(names_in(side) & self._keys for side in sides)
+
+    def _definitions(self) -> dict[str, tuple[Statement, Node]]:
+        found: dict[str, tuple[Statement, Node]] = {}
+        for statement in self._equations:
+            if len(sides := self._sides(statement)) > 1 and self._is_definition(sides):
+                for side in sides[:-1]:
+                    if side.op is not Op.NAME:
+                        cause = "this equation holds no signal that the inputs, the outputs or a derivative lead to"
+                        raise statement.source.error(cause, side.start)
+                    if key(side.text) in found:
+                        raise statement.source.error(f"{side.text} is given a value twice", side.start)
+                    found[key(side.text)] = statement, sides[-1]
+        return found
+
+    def equations(self, statements: list[Statement], references: Mapping[str, Any]) -> list[Equation]:
+        builder_for, pairs = self._builders(references), []
+        for statement in [*statements, *self._named]:
+            sides, builder = self._sides(statement), builder_for(statement)
+            if len(sides) == 1:
+                raise statement.source.error("an equation needs an = sign", sides[0].end)
+            if not self._is_definition(sides):
+                values = [builder.scalar(side) for side in sides]
+                builder.require_signals(tuple(sides), values)
+                pairs += [(values[0], right) for right in values[1:]]
+        if not pairs:
+            raise InputError("no equation holds a signal")
+        pairs += [(primed(signal), integrand) for integrand, signal in self._integrals.items()]
+        functions = {self.names.symbol(x.text) for own in statements for x in self.words.functions(own)}
+        blocks = frozenset(x for x in functions - self._signals if any(sp.Tuple(*pair).has(x) for pair in pairs))
+        return [Equation(left, right, frozenset(self._signals), blocks) for left, right in pairs]
+
+    def signals(self, statements: list[Statement], references: Mapping[str, Any]) -> SignalList:
+        builder_for, entries = self._builders(references), []
+        for statement in statements:
+            sides, builder = self._sides(statement), builder_for(statement)
+            node = sides[0] if statement.source in (x.source for x in self._named) else sides[-1]
+            if not builder.held(value := builder.scalar(node)) or value.has(s, t):
+                raise builder.fail(node, f"{builder.quoted(node)} is not a signal of the equations, or a sum of such")
+            entries.append(value)
+        return SignalList(entries, frozenset(self._signals))
+
+
+def _leaves(node: Node) -> Iterator[Node]:
+    if node.op is Op.NAME:
+        yield node
+    for child in node.children:
+        yield from _leaves(child)

@@ -1,0 +1,81 @@
+"""The figure of a response, drawn from its closed form."""
+
+import math
+from collections.abc import Sequence
+from itertools import cycle
+
+import mpmath
+import sympy as sp
+
+from symctl.algebra.delays import Signals
+from symctl.algebra.matrices import Matrix
+from symctl.algebra.numeric import Evaluator
+from symctl.algebra.realisations import in_lowest_terms
+from symctl.algebra.series import switching_times
+from symctl.algebra.signals import split_delays
+from symctl.algebra.simulation import duration, poles_of
+from symctl.algebra.symbols import t
+from symctl.derivation.figures import Curve, Guide, Mark, Marker, Panel, Pen, Point
+from symctl.notation.formulas import in_decimals
+from symctl.notation.values import tex
+
+FEWEST_SAMPLES, MOST_SAMPLES = 240, 900
+SAMPLES_A_PERIOD = 24
+
+_PENS = (Pen.MAIN, Pen.SECOND, Pen.THIRD, Pen.FOURTH)
+
+
+def response_panels(
+    u: Matrix,
+    y: Signals | None,
+    parts: tuple[Signals, Signals] | None,
+    x: Signals | None,
+    transforms: Sequence[Matrix],
+    final: Matrix | None,
+) -> list[Panel]:
+    times = _times(transforms, switching_times(sp.Tuple(u, *(own.real_form for own in (y, x) if own))))
+    with mpmath.workdps(30):
+        evaluators = [Evaluator({t: mpmath.mpf(time)}) for time in times]
+
+        def curves(signal: Matrix, letter: str, pens: Sequence[Pen] = _PENS) -> list[Curve]:
+            names = [f"${letter}_{{{k + 1}}}$" if len(signal) > 1 else f"${letter}$" for k in range(len(signal))]
+            values = ([float(at(entry).real) for at in evaluators] for entry in signal)
+            return [Curve(times, *own) for own in zip(values, names, cycle(pens), strict=False)]
+
+        panels = []
+        if y:
+            outputs = curves(y.real_form, "y")
+            marks: list[Mark] = [*outputs]
+            if parts and len(outputs) == 1:
+                marks += curves(parts[0].real_form, r"y_{\text{free}}", [Pen.SECOND])
+                marks += curves(parts[1].real_form, r"y_{\text{forced}}", [Pen.THIRD])
+            # An input of another size would flatten the output.
+            size = max(abs(value) for curve in outputs for value in curve.y)
+            marks += [own for own in curves(u, "u", [Pen.HELPER]) if size / 20 < max(map(abs, own.y)) < size * 4]
+            for value in (value for value in final or () if value != 0):
+                marks += [Guide(y=float(value)), Point(times[-1], float(value), _note(value), Marker.NONE)]
+            panels.append(Panel(marks, "$t$", "output", (0, times[-1])))
+        if x:
+            panels.append(Panel(curves(x.real_form, "x"), "$t$", "state", (0, times[-1])))
+    return panels
+
+
+def _note(value: sp.Expr) -> str:
+    return f"${tex(value if value.is_Rational and value.q < 100 else in_decimals(value))}$"
+
+
+def _times(transforms: Sequence[Matrix], switches: Sequence[sp.Expr]) -> list[float]:
+    """Until the response has shown its course after the last delay, with a sample on each side of every jump."""
+    pieces = {piece for matrix in transforms for x in matrix for piece in (split_delays(x) or {}).values()}
+    poles = [p for bottom in {sp.denom(in_lowest_terms(x)) for x in pieces} for p in poles_of(bottom)]
+    jumps = [float(x) for x in switches if x > 0]
+    last, span = max(jumps, default=0), duration(poles)
+    if decays := [-p.real for p in poles if p.real < -1e-4 * abs(p)]:
+        span = min(span, max([6 / min(decays), *(4 * math.pi / p.imag for p in poles if p.imag > 1e-4 * abs(p))]))
+    if not any(abs(p) > 1e-9 for p in poles) and jumps:
+        span = 0
+    end = last + max(span, last / 2)
+    fastest = max((p.imag for p in poles if abs(p.real) * end < 20), default=0)
+    count = min(max(FEWEST_SAMPLES, int(SAMPLES_A_PERIOD * fastest * end / (2 * math.pi))), MOST_SAMPLES)
+    edges = [jump + side * end * 1e-9 for jump in jumps for side in (-1, 1)]
+    return sorted([end * 1e-9, *(end * k / count for k in range(1, count + 1)), *edges])

@@ -1,0 +1,217 @@
+"""A state-space model from linear differential and algebraic equations."""
+
+import sympy as sp
+
+from symctl.algebra.assumptions import defined_when
+from symctl.algebra.differential import Rules, base_of, differentiated, order_of, primed
+from symctl.algebra.fields import Field, tidy
+from symctl.algebra.matrices import Matrix
+from symctl.algebra.state_variables import StateVariables, coefficient_matrix
+from symctl.algebra.symbols import parameters, s
+from symctl.derivation.blocks import Display
+from symctl.derivation.work import Line, Work
+from symctl.errors import InputError, UnsolvableError
+from symctl.models.equations import Equation
+from symctl.models.state_space import StateSpace
+from symctl.notation.equations import combination_tex, linear_tex, scaled_tex
+from symctl.notation.expressions import bracket, is_sum
+from symctl.notation.formulas import length
+from symctl.notation.values import in_sentence, matrix_tex, tex
+from symctl.tasks.modelling.signals import by_convention, checked_states, listed, require_known, rules_of
+from symctl.tasks.modelling.variables import (
+    States,
+    allow_other_realisations,
+    model_stated,
+    without_input_derivatives,
+    write_matrices,
+)
+from symctl.tasks.modes import counted
+
+LONGEST_CHECK = 90
+
+
+def derive(
+    work: Work,
+    equations: list[Equation],
+    states: list[sp.Expr] | None,
+    inputs: list[sp.Expr] | None,
+    outputs: list[sp.Expr] | None,
+) -> None:
+    work.statement = "Write these equations as a state-space model."
+    held = [x for equation in equations for x in equation.held]
+    if any(x.difference.has(s) for x in equations) or not any(map(order_of, held)):
+        raise InputError("the equations hold no derivative, and so no state. For equations in s, use block-diagram")
+    inputs, outputs = inputs or by_convention("u", equations), outputs or by_convention("y", equations)
+    require_known(equations, inputs=inputs, outputs=outputs, states=states or [])
+    rules = rules_of(equations, inputs, [*outputs, *(states or [])])
+    work.provided(defined_when([x.difference for x in equations], work.assumptions))
+
+    if states:
+        chosen = checked_states(rules, states, outputs)
+        work.step("States", _order_sentence(rules, len(states)) + " The states are given:")
+        work.show(chosen.listed())
+    else:
+        chosen = _choose_states(work, rules, held)
+    if (named := work.value("states", chosen.definitions, _list_tex(chosen))) != chosen.definitions:
+        chosen = checked_states(rules_of(equations, inputs, [*outputs, *named]), named, outputs)
+    outputs = outputs or chosen.definitions
+    for output in outputs:
+        if foreign := chosen.foreign(chosen.variables.express(output)):
+            raise UnsolvableError(
+                f"the output {output} depends on {listed(foreign)}. A system that differentiates its input "
+                "is not proper, and has no state-space model"
+            )
+
+    _write_equations(work, equations, chosen, outputs)
+    model = write_matrices(work, chosen, outputs)
+    if not states:
+        work.not_unique(["states"], lambda other: bool(checked_states(rules_of(equations, inputs, other), other, [])))
+        allow_other_realisations(work, model)
+    x = tex(sp.Symbol(chosen.letter))
+    vector = matrix_tex([[chosen.written(state)] for state in chosen.definitions])
+    work.answer(
+        rf"The state obeys $\dot{{{x}}} = A{x}"
+        + (f" + Bu$ and the output is $C{x} + Du$, where $u$ is the input." if inputs else f"$; the output is $C{x}$."),
+        Display((f"{x} = {vector}",)),
+        model_stated(model),
+    )
+    _verify(work, equations, chosen, outputs, model)
+
+
+def _list_tex(states: States) -> str:
+    return tex([states.written(x) for x in states.definitions])
+
+
+def _order_sentence(rules: Rules, count: int) -> str:
+    order = len(rules.basis)
+    sentence = f"The equations are of order {order}: so many initial values fix their solution."
+    return sentence + " Fewer states serve here, as the rest affect neither them nor the outputs." * (count < order)
+
+
+def _choose_states(work: Work, rules: Rules, held: list[sp.Symbol]) -> States:
+    """Each differentiated signal and its derivatives below the highest, as far as they are independent."""
+    highest = {x: max(order_of(y) for y in held if base_of(y) == x) for x in rules.unknowns}
+    appearance = list(dict.fromkeys(base_of(x) for x in held if order_of(x) == highest.get(base_of(x))))
+    candidates = [primed(x, k) for x in appearance for k in range(highest[x])]
+    preferred = sorted(candidates, key=lambda x: (order_of(x), -highest[base_of(x)]))
+    kept = StateVariables(rules, preferred).definitions
+    states = States(StateVariables(rules, [x for x in candidates if x in kept]), len(kept))
+    work.step(
+        "States",
+        _order_sentence(rules, len(kept))
+        + " Take each signal that is differentiated"
+        + ", and its derivatives below the highest" * any(map(order_of, kept))
+        + ", leaving out what the others already fix" * (len(kept) < len(candidates))
+        + ":",
+    )
+    work.show(states.listed())
+    return without_input_derivatives(work, states)
+
+
+def _write_equations(work: Work, equations: list[Equation], states: States, outputs: list[sp.Expr]) -> None:
+    solved, coupled = _solved_in_turn(equations, states)
+    rates = [differentiated(x, states.variables.rules.signals) for x in states.definitions]
+
+    def chain(value: sp.Expr, *names: str) -> Line:
+        number, working = solved.get(value, (0, ""))
+        sides = [*names, states.written(value), working, states.expressed(value)]
+        first, *rest = dict.fromkeys(filter(None, sides))
+        return rf"\text{{from }} ({number})\text{{:}} \quad {first}" if number else first, *rest
+
+    if others := [x for x in solved if x not in (*rates, *outputs)]:
+        work.step(
+            "Elimination",
+            "Only states and inputs may remain, so solve an equation for each other signal and put in what is known.",
+        )
+        work.show(*map(chain, others))
+
+    work.step("State equations", "Solve for the derivative of each state, and write it in the states and the inputs.")
+    if coupled:
+        _write_coupled(work, coupled, {*solved, *states.definitions, *states.variables.rules.inputs})
+    work.show(*(chain(rate, states.rate(k)) for k, rate in enumerate(rates)))
+
+    work.step("Outputs", "Each output is a combination of the states and the inputs.")
+    plain = [y for y in outputs if states.written(y) == states.expressed(y)]
+    work.show(*(chain(y) for y in outputs if y not in plain))
+    if plain:
+        work.say(f"{in_sentence(plain)} {'are among them' if len(plain) > 1 else 'is one of them'} already.")
+
+
+def _solved_in_turn(
+    equations: list[Equation], states: States
+) -> tuple[dict[sp.Symbol, tuple[int, str]], dict[int, Equation]]:
+    """As by hand: each equation that has one unknown left is solved for it. Returns those, and the rest by number."""
+    inputs = states.variables.rules.inputs
+    known = {*states.definitions, *(x for own in equations for x in own.held if base_of(x) in inputs)}
+    solved, waiting = {}, dict(enumerate(equations, 1))
+    while ready := [(k, new) for k, own in waiting.items() if len(new := set(own.terms) - known) == 1]:
+        number, (signal,) = ready[0]
+        solved[signal] = number, _solved_tex(waiting.pop(number), signal)
+        known.add(signal)
+    return solved, {k: own for k, own in waiting.items() if set(own.terms) - known}
+
+
+def _solved_tex(equation: Equation, signal: sp.Symbol) -> str:
+    terms = equation.terms
+    factor = terms.pop(signal)
+    if equation.left == factor * signal:
+        rest = linear_tex(equation.right, equation.signals)
+    else:
+        side = -1 if factor.could_extract_minus_sign() else 1
+        ordered = sorted(terms.items(), key=lambda term: (-side * term[1]).could_extract_minus_sign())
+        factor, rest = side * factor, combination_tex({x: -side * c for x, c in ordered})
+    if factor == 1:
+        return rest
+    return scaled_tex(tidy(1 / factor), bracket(rest)) if is_sum(rest[1:]) else ""
+
+
+def _write_coupled(work: Work, coupled: dict[int, Equation], known: set[sp.Expr]) -> None:
+    rows = [x.terms for x in coupled.values()]
+    unknowns = list(dict.fromkeys(x for row in rows for x in row if x not in known))
+    if len(rows) != len(unknowns) or not Field(M := coefficient_matrix(rows, unknowns)).matrix(M).det():
+        work.say("Where an equation ties signals together, its derivative holds too, and is used with it.")
+        return
+    numbers = listed([f"({k})" for k in coupled])
+    work.say(f"Equations {numbers} share their unknowns, and are solved together:")
+    rest = [[combination_tex({x: -c for x, c in row.items() if x in known})] for row in rows]
+    work.show((f"{tex(M)} {matrix_tex([[x] for x in unknowns])}", matrix_tex(rest)))
+
+
+def _verify(work: Work, equations: list[Equation], states: States, outputs: list[sp.Expr], model: StateSpace) -> None:
+    variables, rules, n = states.variables, states.variables.rules, states.count
+    names = [*variables.symbols, *rules.inputs]
+    # Any state beyond those that were given keeps its own equation.
+    rows = [dict(zip([*states.symbols, *rules.inputs], row, strict=True)) for row in model.A.row_join(model.B).tolist()]
+    rates = coefficient_matrix([*rows, *variables.derivatives()[n:]], names)
+    sides = variables.satisfy([side for x in equations for side in (x.left, x.right)], rates)
+    values = variables.satisfy([*states.definitions, *outputs], rates)
+    expected = Matrix.vstack(Matrix.eye(n).row_join(0 * model.B), model.C.row_join(model.D))
+    wanted = [dict(zip([*states.symbols, *rules.inputs], row, strict=True)) for row in expected.tolist()]
+    pairs = [*zip(sides[::2], sides[1::2], strict=True), *zip(values, wanted, strict=True)]
+    shown = [states.in_states(side) for side in sides[::2]]
+    is_short = all(length(x) < LONGEST_CHECK for x in shown)
+    work.verify(
+        "Put the model back into the equations, taking every derivative by the state equation. Both sides of each "
+        "agree exactly" + (", and equal" if is_short else "."),
+        all(tidy(a.get(x, sp.S.Zero) - b.get(x, sp.S.Zero)) == 0 for a, b in pairs for x in {*a, *b}),
+        *(rf"({k}) \quad {side}" for k, side in enumerate(shown, 1) if is_short),
+    )
+    if len(equations) == len(rules.unknowns):
+        work.verify(
+            f"With $s$ for $d/dt$, the determinant of the equations has degree {len(rules.basis)}, so the model with "
+            f"{counted(len(rules.basis), 'state')} has all their solutions.",
+            _order(work, equations, rules) == len(rules.basis),
+        )
+
+
+def _order(work: Work, equations: list[Equation], rules: Rules) -> int:
+    """The degree of the equations' determinant, at trial values of the parameters."""
+    P = Matrix(
+        [
+            [sum(c * s ** order_of(y) for y, c in x.terms.items() if base_of(y) == w) for w in rules.unknowns]
+            for x in equations
+        ]
+    )
+    P = P.xreplace(work.assumptions.points(parameters(P), 1)[0])
+    field = Field(P, sp.Dummy())
+    return int(sp.degree(field.expr(field.matrix(P).det()), s))
