@@ -39,13 +39,15 @@ def solve_lyapunov(A: Matrix, Q: Matrix) -> Matrix | None:
     χ(-Aᵀ)·P = Σ (-Aᵀ)^(n-1-k)·Q·Nₖ. The inverse of χ(-A) is g(A), where g(s)·χ(-s) + g(-s)·χ(s) = 1.
     """
     ascending = coefficients_of(characteristic_polynomial(A))
-    if (reciprocal := inverse(hurwitz_matrix(ascending))) is None:
+    if (reciprocal := inverse(hurwitz := hurwitz_matrix(ascending))) is None:
         return None
     field = Field([*A, *Q])
     a, q, n = field.matrix(A), field.matrix(Q), A.rows
-    g = [field.element((-1) ** (n - 1 - k) * x / 2) for k, x in enumerate(reciprocal[-1, :])]
+    # The denominator of g is divided by last, which keeps the products small.
+    below = field.element(determinant(hurwitz))
+    g = [below * field.element((-1) ** (n - 1 - k) * x / 2) for k, x in enumerate(reciprocal[-1, :])]
     total = term = q
     for c in ascending[-2:0:-1]:
         term = term * a + q * field.element(c)
         total = term - a.transpose() * total
-    return field.matrix_expr(evaluate_at(g, a).transpose() * total)
+    return field.matrix_expr(evaluate_at(g, a).transpose() * total * (field.domain.one / below))

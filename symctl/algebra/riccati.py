@@ -1,6 +1,5 @@
 """The stabilising solution of AP + PAᵀ - PSP + Q = 0 in radicals, from the Hamiltonian's spectral factor."""
 
-import math
 from dataclasses import dataclass
 from functools import reduce
 
@@ -10,8 +9,9 @@ from sympy.logic.boolalg import Boolean
 
 from symctl.algebra.assumptions import Assumptions
 from symctl.algebra.fields import Field, coefficients_of
-from symctl.algebra.matrices import Matrix, evaluate_at, inverse, krylov, product
+from symctl.algebra.matrices import Matrix, evaluate_at, inverse, krylov_matrix, product
 from symctl.algebra.numeric import Evaluator, Point
+from symctl.algebra.radicals import flatten, positive_root
 from symctl.algebra.roots import Factor, factorise
 from symctl.algebra.symbols import s
 
@@ -51,19 +51,35 @@ def spectral_factors(even: sp.Expr, assumptions: Assumptions) -> list[StableFact
         elif factor.degree == 2:
             condition = assumptions.require(c[0], ">")
             d0 = positive_root(c[0], 2, assumptions.also(condition))
-            condition &= assumptions.also(condition).require(2 * d0 - c[1], ">")
+            condition &= _damped_when(c, d0, assumptions.also(condition))
             d1 = positive_root(2 * d0 - c[1], 2, assumptions.also(condition))
             stable, roots = s**2 + d1 * s + d0, _pair(d1, 2 * d0 + c[1], assumptions.also(condition))
         elif factor.degree == 3 and not c[1] and not c[2]:
-            # Butterworth's pattern, which a chain of three integrators gives.
+            # Butterworth's patterns, which chains of three and of four integrators give.
             condition = assumptions.require(-c[0], ">")
             w = positive_root(-c[0], 6, assumptions.also(condition))
             stable = s**3 + 2 * w * s**2 + 2 * w**2 * s + w**3
             roots = [-w, *(-w / 2 + side * sp.I * sp.sqrt(3) * w / 2 for side in (1, -1))]
+        elif factor.degree == 4 and not any(c[1:4]):
+            condition = assumptions.require(c[0], ">")
+            w, side = positive_root(c[0], 8, assumptions.also(condition)), sp.sqrt(4 + 2 * sp.sqrt(2))
+            stable = s**4 + side * w * s**3 + sp.expand((2 + sp.sqrt(2)) * w**2 * s**2) + side * w**3 * s + w**4
+            near, far = sp.sin(sp.pi / 8) * w, sp.cos(sp.pi / 8) * w
+            roots = [-near + sp.I * far, -near - sp.I * far, -far + sp.I * near, -far - sp.I * near]
         else:
             return None
         found.append(StableFactor(factor.expr.subs(s, s**2), stable, factor.multiplicity, roots, condition))
     return found
+
+
+def _damped_when(c: list[sp.Expr], d0: sp.Expr, assumptions: Assumptions) -> Boolean:
+    """Where 2√c₀ > c₁, with no radical in the condition."""
+    if d0.is_number and c[1].is_number:
+        return assumptions.require(2 * d0 - c[1], ">")
+    if (plainly := assumptions.require(-c[1], ">=")) == sp.true:
+        return plainly
+    narrow = assumptions.require(4 * c[0] - c[1] ** 2, ">")
+    return narrow | assumptions.require(-c[1], ">")
 
 
 def _pair(d1: sp.Expr, excess: sp.Expr, assumptions: Assumptions) -> list[sp.Expr]:
@@ -71,24 +87,6 @@ def _pair(d1: sp.Expr, excess: sp.Expr, assumptions: Assumptions) -> list[sp.Exp
     oscillates = 1 in assumptions.signs(excess)
     offset = positive_root(excess if oscillates else -excess, 2, assumptions) * (sp.I if oscillates else 1)
     return [-d1 / 2 + offset / 2, -d1 / 2 - offset / 2]
-
-
-def positive_root(value: sp.Expr, index: int, assumptions: Assumptions) -> sp.Expr:
-    """The positive root of a positive value, taken factor by factor where their signs are known."""
-    if value.is_number:
-        content, rest = sp.expand(value).as_content_primitive()
-        whole = sp.root(content, index) if rest == 1 else sp.root(content, index).as_coeff_Mul()[0]
-        return whole * sp.sqrtdenest(sp.root(sp.expand(value / whole**index), index))
-    content, rest = sp.factor(value).as_coeff_Mul()
-    result = sp.root(abs(content), index)
-    for factor in sp.Mul.make_args(rest):
-        base, power = factor.as_base_exp()
-        signs = assumptions.signs(base) - {0}
-        whole_root = (power / index).is_Integer
-        if not whole_root and (len(signs) != 1 or (base.is_Add and power.is_Integer)):
-            return sp.root(sp.expand(value), index)
-        result *= (min(signs) * base if len(signs) == 1 else sp.Abs(base, evaluate=False)) ** (power / index)
-    return result
 
 
 def spectral_polynomial(factors: list[StableFactor]) -> list[sp.Expr]:
@@ -99,7 +97,7 @@ def spectral_polynomial(factors: list[StableFactor]) -> list[sp.Expr]:
 
 def gain_for(A: Matrix, C: Matrix, ascending: list[sp.Expr]) -> Matrix:
     """The gain that gives A - KC a polynomial, for one observable output (Ackermann). It is linear in the radicals."""
-    reciprocal = inverse(Matrix.hstack(*krylov(A.T, C.T)).T)
+    reciprocal = inverse(krylov_matrix(A.T, C.T).T)
     assert reciprocal is not None
     columns = [reciprocal[:, -1]]
     while len(columns) < len(ascending):
@@ -142,19 +140,3 @@ def _independent_rows(matrix: Matrix, point: Point) -> list[int]:
             if mpmath.norm(row) > mpmath.norm(numbers) * 1e-80:
                 kept[k] = row / mpmath.norm(row)
     return list(kept)
-
-
-def flatten(value: sp.Expr) -> sp.Expr:
-    """A sum of products of radicals, each power of a radical reduced; or a quotient of two such sums."""
-    if not any(p.exp < 0 and p.base.is_Add for p in value.atoms(sp.Pow) if p.exp.is_number):
-        return sp.expand(sp.expand(value))
-    top, bottom = (sp.expand(sp.expand(x)) for x in sp.fraction(sp.together(value)))
-    return sp.factor(top / bottom) if top else top
-
-
-def transient(a: sp.Expr, sigma: sp.Expr, q: sp.Expr, rate: sp.Expr, start: sp.Expr, tanh: sp.Expr) -> sp.Expr:
-    """The solution of p' = 2ap + q - σp² from `start`, where rate² = a² + σq and `tanh` is tanh(rate·t)."""
-    parts = [flatten(x) for x in (start * rate, a * start + q, rate, sigma * start - a)]
-    scale = math.lcm(*(x.as_content_primitive()[0].q for x in parts))
-    top, top_slope, bottom, bottom_slope = (x * scale for x in parts)
-    return (top + top_slope * tanh) / (bottom + bottom_slope * tanh)

@@ -1,4 +1,4 @@
-"""Estimation that is optimal, through the Riccati equation."""
+"""Optimal estimation and control through the Riccati equation, and its linear kin, the Lyapunov equation."""
 
 from typing import Annotated
 
@@ -15,6 +15,10 @@ from symctl.tasks.registry import INPUT_MATRIX, OUTPUT_MATRIX, Assume, Feedthrou
         "P": Kind.MATRIX,
         "Kf": Kind.COLUMNS,
         "filter_poles": Kind.ROOTS,
+        "Af": Kind.MATRIX,
+        "Bf": Kind.COLUMNS,
+        "X_t": Kind.SIGNAL_MATRIX,
+        "Y_t": Kind.SIGNAL_MATRIX,
         "P_t": Kind.SIGNAL_MATRIX,
         "Kf_t": Kind.SIGNAL_MATRIX,
         "error_bound": Kind.SCALAR,
@@ -33,10 +37,55 @@ def kalman(
     ] = None,
     W: Annotated[Maths, Input(Kind.MATRIX, "W", "The spectral density of the process noise.")],
     V: Annotated[Maths, Input(Kind.MATRIX, "V", "The spectral density of the measurement noise.")],
-    P0: Annotated[Maths | None, Input(Kind.MATRIX, "P(0)", "The initial covariance, for P(t) with one state.")] = None,
+    P0: Annotated[Maths | None, Input(Kind.MATRIX, "P(0)", "The initial covariance, for P(t) and Kf(t).")] = None,
     assume: Assume = None,
 ) -> Solution:
     """Find the continuous-time Kalman filter from the Riccati equation.
 
-    B and D do not change the gain.
+    B and D enter the filter's equations, but do not change its gain.
     """
+
+
+@task(
+    "regulator",
+    answers={
+        "P": Kind.MATRIX,
+        "K": Kind.MATRIX,
+        "closed_loop_poles": Kind.ROOTS,
+        "error_bound": Kind.SCALAR,
+        "valid_when": Kind.CONDITION,
+    },
+    example={"A": "[0 1; 0 -1]", "B": "[0; 1]", "Q": "[4 0; 0 1]", "R": "1"},
+)
+def lqr(
+    *,
+    A: StateMatrix,
+    B: Annotated[Maths, INPUT_MATRIX],
+    Q: Annotated[Maths, Input(Kind.MATRIX, "Q", "The weight of the state in the cost.")],
+    R: Annotated[Maths, Input(Kind.MATRIX, "R", "The weight of the input in the cost.")],
+    assume: Assume = None,
+) -> Solution:
+    """Find the feedback u = -Kx that minimises a quadratic cost.
+
+    The cost is the integral of x'Qx + u'Ru over all time.
+    """
+
+
+@task(
+    "energy",
+    answers={
+        "P": Kind.MATRIX,
+        "minors": Kind.LIST,
+        "stable_when": Kind.CONDITION,
+        "stable": Kind.CONDITION,
+        "valid_when": Kind.CONDITION,
+    },
+    example={"A": "[0 1; -2 -3]"},
+)
+def lyapunov(
+    *,
+    A: StateMatrix,
+    Q: Annotated[Maths | None, Input(Kind.MATRIX, "Q", "The right side's matrix; the identity if absent.")] = None,
+    assume: Assume = None,
+) -> Solution:
+    """Solve the Lyapunov equation A'P + PA = -Q, and decide stability from P."""

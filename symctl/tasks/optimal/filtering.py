@@ -1,34 +1,26 @@
 """The continuous-time Kalman filter."""
 
-import re
-
-import mpmath
 import sympy as sp
 
-from symctl.algebra.assumptions import defined_when
-from symctl.algebra.fields import coefficients_of, tidy_matrix
-from symctl.algebra.matrices import Matrix, characteristic_polynomial, identity, inverse, product
-from symctl.algebra.numeric import DIGITS, Evaluator, Point, close, to_rational
-from symctl.algebra.riccati import flatten
-from symctl.algebra.root_count import count_roots_of
-from symctl.algebra.roots import all_roots, are_roots, factors_of
-from symctl.algebra.symbols import fresh, parameters, s
+from symctl.algebra.fields import tidy_matrix
+from symctl.algebra.matrices import Matrix, product
+from symctl.algebra.radicals import flatten
+from symctl.algebra.symbols import parameters
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work, stated
-from symctl.errors import UndecidedError
+from symctl.errors import UnsolvableError
 from symctl.models.state_space import StateSpace, require_shape
 from symctl.notation.expressions import join_terms
 from symctl.notation.formulas import TRANSPOSE as T
-from symctl.notation.formulas import in_decimals, times
-from symctl.notation.ordering import ordered_terms
-from symctl.notation.roots import numbered_roots
-from symctl.notation.values import roots_tex, tex
+from symctl.notation.formulas import in_decimals, operand, times
+from symctl.notation.values import tex
 from symctl.tasks.modes import counted
-from symctl.tasks.optimal import hypotheses, steady, transient
-from symctl.tasks.optimal.steady import Equation, Steady
+from symctl.tasks.optimal import effect, hypotheses, optimum, transient
+from symctl.tasks.optimal.equation import FILTER, MOST_WRITTEN_STATES, Equation, symmetric_unknown, write_entries
+from symctl.tasks.optimal.optimum import Optimum
 from symctl.tasks.placement.estimation import estimator
 
-MOST_WRITTEN_STATES = 4
+NEGATIVE_DENSITY = "a spectral density cannot be negative"
 
 
 def derive(
@@ -43,69 +35,47 @@ def derive(
     P0: Matrix | None,
 ) -> None:
     system = StateSpace.of(A, B, C, D)
-    n = system.order
-    _check_shapes(n, C, M, W, V, P0)
+    P0 = Matrix.zeros(A.rows) if P0 == Matrix([0]) else P0
+    _check_shapes(system.order, C, M, W, V, P0)
     work.statement = (
         rf"For $\dot{{x}} = Ax + Bu + {'w' if M is None else 'Mw'}$ and "
         f"$y = Cx{'' if system.D.is_zero_matrix else ' + Du'} + v$, where "
         "$w$ and $v$ are independent white noises of spectral densities $W$ and $V$, find the Kalman filter."
     )
 
-    work.step(
-        "Assumptions",
-        "A stable filter needs $V$ positive definite, $W$ positive semidefinite, every mode that does not "
-        "decay seen in "
-        "the output, and every mode on the imaginary axis driven by the noise.",
-    )
-    hypotheses.require_covariance(
-        work, "V", V, definite=True, reason="every measurement must carry noise, for the gain needs 1/V"
-    )
-    hypotheses.require_covariance(work, "W", W, definite=False, reason="a spectral density cannot be negative")
-    if not parameters(V, W):
-        work.say("Here $V$ and $W$ meet this. The observability matrix is")
-    observable = hypotheses.require_detectable(work, A, C)
-    work.say("The noise enters the state with the density")
-    working = ["W"] if M is None else [f"MWM{T}", times(M, W, M.T)]
-    Q = work.result("Q", "Q", *working, tidy_matrix(W) if M is None else product(M, W, M.T))
-    if work.is_replaced("Q"):
-        hypotheses.require_covariance(work, "Q", Q, definite=False, reason="a spectral density cannot be negative")
-    hypotheses.require_driven(work, A, Q)
-
-    V_inverse = inverse(V)
-    assert V_inverse is not None
-    equation = Equation(A, C, V, product(C.T, V_inverse, C), Q, _unknown(n, A, C, Q, V), observable)
+    Q = _write_noise(work, M, W, V)
+    try:
+        hypotheses.require_decay_of_hidden(work, FILTER, A, C)
+        hypotheses.require_axis_excited(work, FILTER, A, Q)
+        has_steady_state = True
+    except UnsolvableError:
+        if P0 is None:
+            raise
+        work.say("So no constant gain is both optimal and stable. The gain that varies in time still exists.")
+        has_steady_state = False
+    equation = Equation(FILTER, A, C, V, Q, symmetric_unknown(A.rows, A, C, Q, V))
     _write_riccati(work, equation)
-    solution = steady.solve(work, equation)
-    P = _recorded(work, "P", solution.P, solution)
 
-    work.step("Gain and poles", "The gain weighs the uncertainty of the estimate against that of the measurement.")
-    weight = product(C.T, V_inverse)
-    gain = (P * weight).applyfunc(flatten)
-    if solution.error is None:
-        work.show(("K_{f}", f"PC{T}V^{{-1}}", *[times("P", weight)] * (weight != identity(n)), gain))
-    else:
-        work.show(rf"K_{{f}} = PC{T}V^{{-1}} \approx {tex(gain.evalf(DIGITS))}")
-    gain = _recorded(work, "Kf", gain, solution)
-    poles = solution.poles
-    if work.is_replaced("P", "Kf") and gain != (solution.P * weight).applyfunc(flatten):
-        poles = all_roots(factors_of(characteristic_polynomial(A - gain * C), work.assumptions), decimals=True) or poles
-    work.say("The estimation error obeys $A - K_{f} C$, whose eigenvalues are the filter's poles:")
-    work.show(*numbered_roots(poles, r"\lambda"))
-    poles = work.value("filter_poles", poles, roots_tex(poles))
+    best, results = None, list[str | Display]()
+    if has_steady_state:
+        weighs = "The gain weighs the uncertainty of the estimate against that of the measurement."
+        best = optimum.derive(work, equation, weighs, "The estimation error")
+        _write_filter(work, system, best)
+        results = [stated(*((name, work.quantities[key].value) for name, key in (("P", "P"), ("K_{f}", "Kf"))))]
+    motion = None if P0 is None else transient.derive(work, equation, P0, best)
+    if best:
+        effect.derive(work, equation, best, [W, V], P0)
 
-    results = [(name, work.quantities[key].value) for name, key in (("P", "P"), ("K_{f}", "Kf"))]
-    if P0 is not None:
-        P_t, gain_t = transient.derive(work, equation, P0, -solution.poles[0], weight)
-        results += [("P(t)", P_t), ("K_{f}(t)", gain_t)]
-    why = "The filter is an observer with this gain."
-    if solution.error is not None:
-        work.value("error_bound", solution.error)
-        why += " The values are numerical, not exact."
-    work.provided(defined_when([*A, *C, *Q], work.assumptions))
-    work.answer(why, Display((estimator(system, "K_{f}"),)), stated(*results))
-    _verify(work, equation, P, gain, poles, solution)
-    if P0 is not None:
-        transient.verify(work, equation, P0, P_t)
+    work.answer(
+        "The filter is an observer with this gain." + (best.caveat if best else ""),
+        Display((estimator(system, "K_{f}" if best else "K_{f}(t)"),)),
+        *results,
+        *(motion.stated if motion else ()),
+    )
+    if best:
+        optimum.verify(work, equation, best)
+    if motion:
+        transient.verify(work, equation, motion)
 
 
 def _check_shapes(n: int, C: Matrix, M: Matrix | None, W: Matrix, V: Matrix, P0: Matrix | None) -> None:
@@ -116,17 +86,32 @@ def _check_shapes(n: int, C: Matrix, M: Matrix | None, W: Matrix, V: Matrix, P0:
         require_shape("M", M, n, None, states)
         require_shape("W", W, M.cols, M.cols, f"M has {counted(M.cols, 'column')}")
     require_shape("V", V, C.rows, C.rows, f"C has {counted(C.rows, 'row')}")
-    if P0 is not None and n > 1:
-        raise UndecidedError(
-            f"P(t) is solved for one state only, but {states}. Leave out P0 for the steady-state filter"
-        )
     if P0 is not None:
         require_shape("P0", P0, n, n, states)
 
 
-def _unknown(n: int, *data: Matrix) -> Matrix:
-    indices = [[f"{min(i, j) + 1}{'_' * (n > 9)}{max(i, j) + 1}" for j in range(n)] for i in range(n)]
-    return Matrix([[fresh(f"p_{index} P_{index}", *data) for index in row] for row in indices])
+def _write_noise(work: Work, M: Matrix | None, W: Matrix, V: Matrix) -> Matrix:
+    work.step(
+        "Assumptions",
+        "A stable filter needs $V$ positive definite, $W$ positive semidefinite, every mode that does not decay seen "
+        "in the output, and every mode on the imaginary axis driven by the noise.",
+    )
+    noisy = "every measurement must carry noise, for the gain needs 1/V"
+    hypotheses.require_positive(work, "V", V, definite=True, reason=noisy)
+    hypotheses.require_positive(work, "W", W, definite=False, reason=NEGATIVE_DENSITY)
+    if not parameters(V, W):
+        work.say("Here $V$ and $W$ meet this.")
+    work.say("The noise enters the state with the density")
+    Q = tidy_matrix(W) if M is None else product(M, W, M.T)
+    working = ["W"] if M is None else [f"MWM{T}", times(M, W, M.T)]
+    if Q.rows > MOST_WRITTEN_STATES + 1:
+        work.show(("Q", working[0]))
+    else:
+        work.show(("Q", *working, Q))
+    Q = work.value("Q", Q)
+    if work.is_replaced("Q"):
+        hypotheses.require_positive(work, "Q", Q, definite=False, reason=NEGATIVE_DENSITY)
+    return Q
 
 
 def _write_riccati(work: Work, equation: Equation) -> None:
@@ -135,71 +120,45 @@ def _write_riccati(work: Work, equation: Equation) -> None:
         "The covariance $P$ of the estimation error is symmetric. The noise adds to it, and the "
         "measurement reduces it.",
     )
-    A, P = equation.A, equation.unknown
-    work.show((r"\dot{P}", f"AP + PA{T} - PSP + Q"), ("S", f"C{T}V^{{-1}}C", equation.S))
-    parts = [(A * P + P * A.T).expand(), (-P * equation.S * P).expand(), equation.Q]
-    if P.rows > MOST_WRITTEN_STATES:
-        work.summarised()
-    else:
-        work.say("With the numbers put in," if P.rows == 1 else "Entry by entry, with $p_{ij}$ for the entries of $P$:")
-        for ij in equation.upper:
-            name = sp.Symbol("P") if P.rows == 1 and not any(x.has(sp.Symbol("P")) for x in parts) else P[ij]
-            terms = [tex(x.xreplace({P[ij]: name})) for part in parts for x in _terms(part[ij])]
-            work.show((re.sub("^.", r"\\dot{\g<0>}", tex(name)), join_terms(terms or ["0"])))
+    work.show((r"\dot{P}", FILTER.riccati), ("S", FILTER.S, equation.S))
+    parts = equation.terms()
+    write_entries(work, equation.unknown, parts, "{slope} = {sum}")
     work.value("P_dot", parts[0] + parts[1] + parts[2])
 
 
-def _terms(value: sp.Expr) -> list[sp.Expr]:
-    return ordered_terms(value) if value.is_Add else [value] * (value != 0)
-
-
-def _recorded(work: Work, name: str, precise: Matrix, solution: Steady) -> Matrix:
-    """Record a matrix, rounded if it is numerical. The work goes on with all the digits, or with a person's value."""
-    handed = work.value(name, precise if solution.error is None else precise.evalf(DIGITS))
-    return handed if work.is_replaced(name) else precise
-
-
-def _verify(work: Work, equation: Equation, P: Matrix, gain: Matrix, poles: list[sp.Expr], solution: Steady) -> None:
-    A, C = equation.A, equation.C
-    points = work.assumptions.points(parameters(A, C, equation.V, equation.Q, P, gain, *poles), 3)
-    trial = " at trial values of the parameters" * bool(points[0])
-    is_zero = solution.error is None and equation.right_side(P).applyfunc(flatten).is_zero_matrix is True
-    work.verify(
-        "Put into the Riccati equation, $P$ leaves " + ("exactly zero." if is_zero else f"zero to 25 digits{trial}."),
-        is_zero or all(_balances(equation, P, point) for point in points),
-        f"AP + PA{T} - PSP + Q" + (" = 0" if is_zero else r" \approx 0"),
+def _write_filter(work: Work, system: StateSpace, best: Optimum) -> None:
+    A, B, C, D = system.A, system.B, system.C, system.D
+    work.step(
+        "Equations of the filter",
+        r"Collect the terms of the observer: the filter is a linear system that makes the estimate $\hat{x}$ from "
+        "$u$ and $y$.",
     )
-    closed = A - gain * C
-    polynomials = [characteristic_polynomial(_rounded(closed, point)) for point in points]
-    work.verify(
-        f"The characteristic polynomial of $A - K_{{f}} C$, worked out directly{trial}, has these poles as "
-        "its roots, and "
-        "Sturm's theorem finds them all in the left half-plane. So $P$ is the stabilising solution.",
-        all(
-            count_roots_of(polynomial).stable
-            and all(are_roots(own, coefficients_of(polynomial), point) for own in (poles, solution.poles))
-            for polynomial, point in zip(polynomials, points, strict=True)
-        ),
-    )
-    if solution.error is None and A.rows <= 3:
-        exact = sp.Add(*(flatten(c) * s**k for k, c in enumerate(coefficients_of(characteristic_polynomial(closed)))))
-        work.show((r"\det(sI - A + K_{f} C)", exact))
-    else:
-        work.show(
-            rf"\det(sI - A + K_{{f}} C) \approx {tex(in_decimals(polynomials[0]))}"
-            if not trial
-            else r"\det(sI - A + K_{f} C) = \Delta(s)"
-        )
+    has_D = not D.is_zero_matrix
+    work.show(rf"\dot{{\hat{{x}}}} = A_{{f}} \hat{{x}} + B{'_{f} ' * has_D}u + K_{{f}} y")
+    relation = " = " if best.found.error is None else r" \approx "
+    state = best.reported((A - best.gain * C).applyfunc(flatten))
+    work.show(rf"A_{{f}} = A - K_{{f}} C{relation}{tex(state)}")
+    state, drive = work.value("Af", state), B
+    if has_D:
+        drive = best.reported((B - best.gain * D).applyfunc(flatten))
+        work.show(rf"B_{{f}} = B - K_{{f}} D{relation}{tex(drive)}")
+    if B.cols:
+        drive = work.value("Bf", drive)
+    whole = Matrix.hstack(state, drive, best.reported(best.gain))
+    if A.rows > MOST_WRITTEN_STATES:
+        return
+    rounded = in_decimals(whole) if not parameters(whole) and not all(x.is_Rational for x in whole) else whole
+    work.say("Line by line" + ", in decimals" * (rounded != whole) + ", with no input" * (not B.cols) + ":")
+    names = [*_numbered(r"\hat{x}", A.rows), *_numbered("u", B.cols), *_numbered("y", C.rows)]
+    for slope, row in zip(_numbered(r"\dot{\hat{x}}", A.rows), rounded.tolist(), strict=True):
+        terms = [_term(c, name) for c, name in zip(row, names, strict=True) if c != 0]
+        work.show((slope, join_terms(terms or ["0"])))
 
 
-def _balances(equation: Equation, P: Matrix, point: Point) -> bool:
-    with mpmath.workdps(200):
-        a, sigma, q, p = map(Evaluator(point).matrix, (equation.A, equation.S, equation.Q, P))
-        scale = [mpmath.norm(a) * mpmath.norm(p)]
-        return close([*(a * p + p * a.T + q), *scale], [*(p * sigma * p), *scale], 25)
+def _numbered(letter: str, count: int) -> list[str]:
+    return [letter] if count == 1 else [f"{letter}_{{{k + 1}}}" for k in range(count)]
 
 
-def _rounded(matrix: Matrix, point: Point) -> Matrix:
-    with mpmath.workdps(120):
-        number = Evaluator(point)
-        return matrix.applyfunc(lambda x: to_rational(mpmath.re(number(x))))
+def _term(coefficient: sp.Expr, name: str) -> str:
+    sign, size = ("-", -coefficient) if tex(coefficient)[0] == "-" else ("", coefficient)
+    return sign + (name if tex(size) == "1" else rf"{operand(size)}\,{name}")

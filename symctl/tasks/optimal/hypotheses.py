@@ -1,26 +1,38 @@
-"""The assumptions under which the Riccati equation of a filter has a stabilising solution."""
+"""The assumptions under which a Riccati equation has a stabilising solution."""
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from symctl.algebra.fields import tidy_matrix
-from symctl.algebra.matrices import Matrix, krylov, rank, semidefinite_tests, unreachable_modes
+from symctl.algebra.lyapunov import decays_when
+from symctl.algebra.matrices import Matrix, krylov_matrix, rank, semidefinite_tests, unreachable_modes
+from symctl.algebra.rank_loss import require_modest
 from symctl.algebra.root_count import count_roots_of
 from symctl.algebra.roots import factors_of
 from symctl.derivation.work import Work
-from symctl.errors import UndecidedError, UnsolvableError
-from symctl.notation.roots import root_list
-from symctl.notation.values import in_sentence, matrix_tex
-from symctl.tasks.modes import named_modes
+from symctl.errors import UnsolvableError
+from symctl.notation.values import in_sentence, tex
+from symctl.tasks.modes import modes_at, named_modes
+from symctl.tasks.optimal.equation import Role
+
+MOST_WRITTEN_ENTRIES = 36
 
 
-def require_covariance(work: Work, name: str, matrix: Matrix, *, definite: bool, reason: str) -> None:
+def positive_when(work: Work, name: str, matrix: Matrix, *, definite: bool) -> Boolean:
+    """Where a matrix is positive definite or semidefinite. One that is not symmetric is refused."""
+    skew = tidy_matrix(matrix - matrix.T)
+    if place := next(((i + 1, j + 1) for i in range(skew.rows) for j in range(skew.cols) if skew[i, j] != 0), None):
+        raise UnsolvableError(f"{name} is not symmetric: its entries {place} and {place[::-1]} differ")
+    condition = sp.And(*(work.assumptions.require(x, ">" if definite else ">=") for x in semidefinite_tests(matrix)))
+    return sp.false if work.assumptions.also(condition).is_contradictory else condition
+
+
+def require_positive(work: Work, name: str, matrix: Matrix, *, definite: bool, reason: str) -> None:
     """Refuse a matrix that is not symmetric and positive; with parameters, note the condition."""
     kind = "positive definite" if definite else "positive semidefinite"
     if matrix.rows == 1:
         kind = "positive" if definite else "positive or zero"
-    if not tidy_matrix(matrix - matrix.T).is_zero_matrix:
-        raise UnsolvableError(f"{name} is not symmetric, so it cannot be a covariance")
-    condition = sp.And(*(work.assumptions.require(x, ">" if definite else ">=") for x in semidefinite_tests(matrix)))
+    condition = positive_when(work, name, matrix, definite=definite)
     if condition == sp.false:
         raise UnsolvableError(f"{name} is not {kind}: {reason}")
     if condition != sp.true:
@@ -28,55 +40,47 @@ def require_covariance(work: Work, name: str, matrix: Matrix, *, definite: bool,
         work.provided(condition)
 
 
-def require_detectable(work: Work, A: Matrix, C: Matrix) -> bool:
-    """Show the observability test. Says whether the pair is observable, and not merely detectable."""
-    n, Qo = A.rows, Matrix.hstack(*krylov(A.T, C.T)).T
-    blocks = matrix_tex([[x] for x in ["C", "CA", *(f"CA^{{{k}}}" for k in range(2, n))][:n]])
-    work.show(
-        rf"{' = '.join(dict.fromkeys(['Q_{o}', blocks, matrix_tex(Qo.tolist())]))}, \qquad "
-        rf"\operatorname{{rank}} Q_{{o}} = {rank(Qo)}"
-    )
-    hidden = unreachable_modes(A.T, C.T)
-    if hidden == 1:
-        generic = " for all but exceptional values of the parameters" * bool(Qo.free_symbols)
-        work.say(f"The pair $(A, C)$ is observable{generic}, and so detectable.")
-        return True
-    factors = factors_of(hidden, work.assumptions)
-    for factor in factors:
-        if factor.degree > 2 and not factor.is_numeric:
-            raise UndecidedError("cannot decide for which values of the parameters the unobservable modes are stable")
-        if factor.is_numeric:
-            condition = sp.S(count_roots_of(factor.expr).stable)
-        else:
-            condition = sp.And(*(work.assumptions.require(c, ">") for c in factor.coefficients))
-        if condition == sp.false:
-            raise UnsolvableError(
-                "the pair (A, C) is not detectable: the output does not show "
-                f"{named_modes(factor.expr, work.assumptions, (0, 1))}, "
-                "whose error does not decay by itself, so no filter is stable"
-            )
-        work.provided(condition)
-    proviso = ", under the conditions given with the answer" * (not all(x.is_numeric for x in factors))
-    work.say(
-        f"What the output does not show has its poles at {in_sentence(root_list(factors))}. It "
-        f"decays{proviso}, so the pair $(A, C)$ is detectable."
-    )
-    return False
-
-
-def require_driven(work: Work, A: Matrix, Q: Matrix) -> None:
-    undriven = factors_of(unreachable_modes(A, Q), work.assumptions)
-    for factor in undriven:
-        if factor.is_numeric and count_roots_of(factor.expr).axis:
-            raise UnsolvableError(
-                "no stabilising solution exists: the process noise does not drive "
-                f"{named_modes(factor.expr, work.assumptions, (0,))} "
-                "on the imaginary axis, so the optimal gain for it tends to zero and its error never decays"
-            )
-    if undriven:
-        work.say(
-            f"The noise does not reach the modes at {in_sentence(root_list(undriven))}, which is allowed off "
-            "the imaginary axis."
+def require_decay_of_hidden(work: Work, role: Role, A: Matrix, C: Matrix) -> None:
+    """Show that the pair is detectable, or for a regulator stabilisable."""
+    side, pair = role.side, f"${role.side.pair}$"
+    require_modest(A.T, C.T)
+    whole = side.turned(krylov_matrix(A.T, C.T))
+    sides = [side.test_symbol, side.blocks(A.rows), *[tex(whole)] * (len(whole) <= MOST_WRITTEN_ENTRIES)]
+    work.say(f"The {side.quality} matrix is")
+    work.show(rf"{' = '.join(sides)}, \qquad \operatorname{{rank}} {side.test_symbol} = {rank(whole)}")
+    if (hidden := unreachable_modes(A.T, C.T)) == 1:
+        generic = " for all but exceptional values of the parameters" * bool(whole.free_symbols)
+        work.say(f"The pair {pair} is {side.full}{generic}, and so {side.enough}.")
+        return
+    factors, condition = factors_of(hidden, work.assumptions), decays_when(hidden, work.assumptions)
+    work.say(f"{side.misses.capitalize()} {modes_at(factors)}.")
+    if condition == sp.false:
+        lasting = sp.Mul(*(x.expr for x in factors if decays_when(x.expr, work.assumptions) == sp.false))
+        work.say(f"Not all of that decays, so the pair {pair} is not {side.enough}.")
+        raise UnsolvableError(
+            f"no stabilising solution exists: the pair {side.pair} is not {side.enough}, since {side.misses} "
+            f"{named_modes(hidden if lasting == 1 else lasting, work.assumptions, (0, 1))}, which no {side.remedy} "
+            "can move into the left half-plane"
         )
-    else:
+    proviso = f" when {in_sentence(condition)}" * (condition != sp.true)
+    work.say(f"That part decays by itself{proviso}, so the pair {pair} is {side.enough}.")
+    work.provided(condition)
+
+
+def require_axis_excited(work: Work, role: Role, A: Matrix, Q: Matrix) -> None:
+    """Refuse a mode on the imaginary axis that the noise does not drive, or the cost does not weigh."""
+    require_modest(A, Q)
+    missed = factors_of(unreachable_modes(A, Q), work.assumptions)
+    if on_axis := [x for x in missed if x.is_numeric and count_roots_of(x.expr).axis]:
+        work.say(f"But {role.misses} {modes_at(on_axis)}, on the imaginary axis.")
+        raise UnsolvableError(
+            f"no stabilising solution exists: {role.misses} "
+            f"{named_modes(sp.Mul(*(x.expr for x in on_axis)), work.assumptions, (0,))} on the imaginary axis, so "
+            + role.consequence
+        )
+    if missed:
+        work.say(f"{role.misses.capitalize()} {modes_at(missed)}, which is allowed off the imaginary axis.")
+    elif role.side.is_dual:
         work.say("The pair $(A, Q)$ is controllable: the noise reaches every mode.")
+    else:
+        work.say("The pair $(A, Q)$ is observable: the cost weighs every mode.")

@@ -39,16 +39,16 @@ def conclude(
     else:
         work.say("So the rank is full for all such values." if known.condition != sp.true else "So the rank is full.")
 
-    full = _recorded(work, f"{side.full}_when", full, defined)
+    full = recorded_condition(work, f"{side.full}_when", full, defined)
     if enough is not None:
-        enough = _recorded(work, f"{side.enough_name}_when", enough, defined)
-    items = _verdict(work, side.full, full)
+        enough = recorded_condition(work, f"{side.enough_name}_when", enough, defined)
+    items = verdict(work, "The pair", side.full, full)
     if enough is None:
         items.append(f"It is {side.enough} there too. At the other values, put numbers in to decide that.")
     elif enough == full:
         items.append(f"The same holds for being {side.enough}.")
     else:
-        items += _verdict(work, side.enough, enough)
+        items += verdict(work, "The pair", side.enough, enough)
     work.answer("The conditions are necessary and sufficient.", *items)
     verify_conditions(work, side, A, B, known, cases, full, enough)
 
@@ -110,7 +110,7 @@ def _case_row(A: Matrix, B: Matrix, case: Case, known: Assumptions) -> tuple[str
     return _equations(case), str(found), root_list(factors) or r"\text{none}", verdict
 
 
-def _recorded(work: Work, name: str, condition: Boolean, defined: Boolean) -> Boolean:
+def recorded_condition(work: Work, name: str, condition: Boolean, defined: Boolean) -> Boolean:
     """Record a condition within the assumptions, as `stable_when` is, and hand it back."""
     condition = merge(condition, defined)
     if condition not in (sp.true, sp.false):
@@ -120,10 +120,10 @@ def _recorded(work: Work, name: str, condition: Boolean, defined: Boolean) -> Bo
     return work.value(name, condition)
 
 
-def _verdict(work: Work, word: str, condition: Boolean) -> list[str | Display]:
+def verdict(work: Work, subject: str, word: str, condition: Boolean) -> list[str | Display]:
     if condition in (sp.true, sp.false):
         assumed = " that are assumed" * (work.assumptions.condition != sp.true)
-        return [f"The pair is {word} for {'all' if condition else 'no'} values of the parameters{assumed}."]
+        return [f"{subject} is {word} for {'all' if condition else 'no'} values of the parameters{assumed}."]
     if length(written := tex(condition)) > LONGEST_ANSWER:
-        return [f"The pair is {word} under conditions that are too long to print; the JSON output has them."]
-    return [f"The pair is {word} if and only if", Display((written,))]
+        return [f"{subject} is {word} under conditions that are too long to print; the JSON output has them."]
+    return [f"{subject} is {word} if and only if", Display((written,))]

@@ -1,0 +1,70 @@
+"""The linear-quadratic regulator, as the dual of the Kalman filter."""
+
+import sympy as sp
+
+from symctl.algebra.matrices import Matrix
+from symctl.algebra.symbols import parameters
+from symctl.derivation.work import Work, stated
+from symctl.models.state_space import StateSpace, require_shape
+from symctl.notation.formulas import TRANSPOSE as T
+from symctl.tasks.modes import counted
+from symctl.tasks.optimal import effect, hypotheses, optimum
+from symctl.tasks.optimal.equation import REGULATOR, Equation, symmetric_unknown, write_entries
+from symctl.tasks.placement import figures
+
+
+def derive(work: Work, A: Matrix, B: Matrix, Q: Matrix, R: Matrix) -> None:
+    system = StateSpace.of(A, B)
+    Q = Matrix.zeros(A.rows) if Q == Matrix([0]) else Q
+    require_shape("Q", Q, A.rows, A.rows, f"A has {counted(A.rows, 'state')}")
+    require_shape("R", R, B.cols, B.cols, f"B has {counted(B.cols, 'column')}")
+    work.statement = (
+        r"For $\dot{x} = Ax + Bu$, find the stabilising feedback $u = -Kx$ that minimises the cost "
+        rf"$J = \int_{{0}}^{{\infty}} (x{T}Qx + u{T}Ru)\,dt$."
+    )
+
+    is_semidefinite = _check_assumptions(work, A, B, Q, R)
+    equation = Equation(REGULATOR, A.T, B.T, R, Q, symmetric_unknown(A.rows, A, B, Q, R))
+    work.step(
+        "Riccati equation",
+        f"The least cost from a state $x$ is $x{T}Px$, with a symmetric $P$ that solves this equation.",
+    )
+    work.show(f"{REGULATOR.riccati} = 0", ("S", REGULATOR.S, equation.S))
+    write_entries(work, equation.unknown, equation.terms(), "0 = {sum}")
+
+    weighs = "The gain weighs the cost that a state will still bring against that of the input."
+    best = optimum.derive(work, equation, weighs, "The state")
+    figures.state_feedback(work, system, -best.gain.T, None, best.poles)
+    if is_semidefinite:
+        effect.derive(work, equation, best, [Q, R], None)
+
+    work.answer(
+        f"From a state $x(0)$, this feedback costs $J = x(0){T}Px(0)$.{best.caveat}",
+        "The control law is $u = -Kx$, with",
+        stated(*((name, work.quantities[name].value) for name in ("K", "P"))),
+    )
+    optimum.verify(work, equation, best)
+
+
+def _check_assumptions(work: Work, A: Matrix, B: Matrix, Q: Matrix, R: Matrix) -> bool:
+    """Says whether Q is positive semidefinite."""
+    work.step(
+        "Assumptions",
+        "An optimal loop that is stable exists when $R$ is positive definite, $Q$ is positive semidefinite, the input "
+        "reaches every mode that does not decay, and the cost weighs every mode on the imaginary axis.",
+    )
+    costly = "every input must cost something, or the best gain is infinite"
+    hypotheses.require_positive(work, "R", R, definite=True, reason=costly)
+    is_semidefinite = hypotheses.positive_when(work, "Q", Q, definite=False) != sp.false
+    if not is_semidefinite:
+        work.say(
+            "Here $Q$ is not positive semidefinite, so the cost rewards some states. A stabilising solution then "
+            "exists only if the Hamiltonian matrix below has no eigenvalue on the imaginary axis."
+        )
+    elif parameters(Q, R):
+        hypotheses.require_positive(work, "Q", Q, definite=False, reason="")
+    else:
+        work.say("Here $R$ and $Q$ meet this.")
+    hypotheses.require_decay_of_hidden(work, REGULATOR, A.T, B.T)
+    hypotheses.require_axis_excited(work, REGULATOR, A.T, Q)
+    return is_semidefinite

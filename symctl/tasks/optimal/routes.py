@@ -1,0 +1,114 @@
+"""From the stable half of the Hamiltonian's polynomial to P: through the gain, through a subspace, or numerically."""
+
+import math
+
+import mpmath
+import sympy as sp
+
+from symctl.algebra import riccati
+from symctl.algebra.fields import coefficients_of
+from symctl.algebra.matrices import Matrix, characteristic_polynomial
+from symctl.algebra.numeric import DIGITS, to_sympy
+from symctl.algebra.radicals import flatten, shortest
+from symctl.algebra.riccati import StableFactor
+from symctl.algebra.riccati_numeric import enclose
+from symctl.algebra.symbols import fresh, parameters, s
+from symctl.derivation.work import Line, Work
+from symctl.notation.formulas import TRANSPOSE as T
+from symctl.notation.formulas import operand, power
+from symctl.notation.values import in_sentence, tex
+from symctl.tasks.optimal.equation import Equation, upper
+
+_SUBSPACE = (
+    "The columns of $I$ stacked on $P$ span the part of $H$ that belongs to the stable eigenvalues, which "
+    r"$\Delta(H)$ sends to zero. That is linear in $P$."
+)
+_ANNIHILATES = r"\Delta(H) \begin{bmatrix} I \\ P \end{bmatrix} = 0"
+
+
+def write_factors(work: Work, equation: Equation, factors: list[StableFactor]) -> None:
+    work.say(
+        r"Each factor splits into a stable part and its mirror image. The stable parts make up $\Delta(s)$, "
+        f"the {equation.role.owner}'s polynomial."
+    )
+    for factor in factors:
+        mirror = sp.expand((-1) ** sp.degree(factor.stable, s) * factor.stable.xreplace({s: -s}))
+        work.show((factor.even, operand(factor.stable) + operand(mirror)))
+    if any(sp.degree(factor.stable, s) == 2 for factor in factors):
+        work.say(
+            "Here $s^{4} + c_{2} s^{2} + c_{0}$ has the stable part $s^{2} + d_{1} s + d_{0}$ with "
+            r"$d_{0} = \sqrt{c_{0}}$ and $d_{1} = \sqrt{2d_{0} - c_{2}}$."
+        )
+    product = ["".join(power(x.stable, x.multiplicity) for x in factors)] * (
+        len(factors) > 1 or factors[0].multiplicity > 1
+    )
+    work.show((r"\Delta(s)", *product, sp.Add(*(c * s**k for k, c in enumerate(riccati.spectral_polynomial(factors))))))
+
+
+def by_gain(work: Work, equation: Equation, factors: list[StableFactor]) -> Matrix:
+    A, C, V, P, role = equation.A, equation.C, equation.V, equation.unknown, equation.role
+    wanted = riccati.spectral_polynomial(factors)
+    stem = fresh("k g h", A, C, V, equation.Q).name[0]
+    k = Matrix([fresh(f"{stem}_{i + 1} {stem}_f{i + 1}", A, C, V, equation.Q) for i in range(A.rows)])
+    gain = dict(zip(k, riccati.gain_for(A, C, wanted), strict=True))
+    work.step(
+        f"Gain from the poles{equation.where}",
+        rf"With one {role.side.port}, the gain's entries {in_sentence(list(k))} follow from $\Delta(s)$ by comparing "
+        "coefficients.",
+    )
+    general = characteristic_polynomial(A - k * C)
+    work.show((rf"\det(sI - A + {role.correction})", general))
+    matched = list(zip(coefficients_of(general), wanted, strict=True))[-2::-1]
+    work.show(*matched)
+    if matched != list(gain.items()):
+        work.say("Hence")
+        work.show(*gain.items())
+
+    work.step(
+        f"{role.P}{equation.where}",
+        f"Since ${role.product('P', role.side.letter + T)} = {role.product(role.gain, role.V)}$, the quadratic term "
+        f"$PSP$ is ${role.product(role.gain, role.V, role.gain + T)}$, which is now known. What is left is linear in "
+        "the entries of $P$:",
+    )
+    linear = A * P + P * A.T - k * V * k.T + equation.Q
+    unknowns = [P[ij] for ij in upper(A.rows)]
+    equations = [*(P * C.T - k * V), *(linear[ij] for ij in upper(A.rows))]
+    used, values = riccati.solve_linear(equations, unknowns)
+    sides = [sp.expand(equations[i]).as_independent(*unknowns, as_Add=True) for i in used]
+    work.show(*((left, -rest) for rest, left in sides))
+    solved = {x: flatten(value.xreplace(gain)) for x, value in zip(unknowns, values, strict=True)}
+    work.say("Solve them and put the gain in:")
+    lines: list[Line] = [(x, value, solved[x]) for x, value in zip(unknowns, values, strict=True)]
+    work.show(*lines)
+    return P.xreplace(solved)
+
+
+def by_subspace(work: Work, equation: Equation, factors: list[StableFactor]) -> Matrix:
+    H = riccati.hamiltonian(equation.A, equation.S, equation.Q)
+    point = work.assumptions.points(parameters(H), 1)[0]
+    value, P = riccati.from_subspace(H, riccati.spectral_polynomial(factors), point)
+    forms = {x: shortest(x, work.assumptions) for x in set(P)}
+    P = P.applyfunc(forms.get)
+    work.step(f"{equation.role.P}{equation.where}", _SUBSPACE)
+    work.show((r"\Delta(H)", value), _ANNIHILATES, *((equation.unknown[ij], P[ij]) for ij in upper(P.rows)))
+    return P
+
+
+def numerically(work: Work, equation: Equation, even: sp.Expr) -> tuple[Matrix, list[sp.Expr], sp.Rational]:
+    """A rational matrix near P, the poles, and a bound on the error of P as it is reported."""
+    found = enclose(equation.A, equation.S, equation.Q, even)
+    work.say(r"The exact solution is not readable, so the rest is numerical. The stable roots have the polynomial")
+    with mpmath.workdps(2 * DIGITS):
+        polynomial = sp.Add(*(to_sympy(c) * s**k for k, c in enumerate(reversed(found.polynomial[1:]))))
+        poles = sorted(found.poles, key=lambda x: (bool(x.imag), -x.real, abs(x.imag), -x.imag))
+        poles = [to_sympy(x) for x in poles]
+    work.show(rf"\Delta(s) \approx {tex(s**found.P.rows + polynomial)}")
+    work.step(equation.role.P, _SUBSPACE)
+    work.show(_ANNIHILATES, *[rf"P \approx {tex(found.P.evalf(DIGITS))}"] * (found.P.rows <= 5))
+    largest = max(abs(x) for x in found.P)
+    exponent = math.ceil(mpmath.log10(found.error + largest / 10 ** (DIGITS - 1) or 10**-DIGITS))
+    work.say(
+        f"The values are computed to {DIGITS} digits, and each is proved to lie within $10^{{{exponent}}}$ of "
+        "the exact one. The proof bounds the error by the residual, in rational arithmetic."
+    )
+    return found.P, poles, sp.Integer(10) ** exponent
