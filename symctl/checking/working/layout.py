@@ -1,0 +1,101 @@
+"""A formula without its typesetting. Every line end is kept, so that places keep their line numbers."""
+
+import re
+
+ROW, COLUMN, OPEN, CLOSE = "¶", "¦", "⟦", "⟧"
+"""What stands for the end of a row, a gap between columns, and the ends of a system of equations."""
+
+BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\})*\}"
+
+_DROPPED = re.compile(
+    rf"\\(?:label|tag\*?|[hv]?phantom|[hv]space\*?|color|textcolor)\s*{BRACED}|(?<=\\\\)\[[0-9. -]+[a-z]{{2}}\]"
+    r"|\\(?:nonumber|notag|limits|nolimits|hline|qedhere|allowbreak|middle|rm|bf|it|strut)(?![A-Za-z])"
+    r"|\\(?:left|right)\s*\.|\\!|\{\}"
+)
+_WRAPPER = re.compile(r"\\(?:boxed|fbox|boldsymbol|bm|vec|underline|mathbb|ensuremath|num|[xb]?cancel|smash)\s*(?=\{)")
+_ANNOTATED = re.compile(r"\\(?:under|over)brace\s*(?=\{)")
+_STACKED = re.compile(rf"\\(?:overset|stackrel|underset)\s*({BRACED})\s*\{{([^{{}}]*)\}}")
+_QUANTITY = re.compile(r"\\(?:SI|qty)\s*\{([^{}]*)\}\s*\{([^{}]*)\}")
+_SI = {r"\degree": "deg", r"\decibel": "dB", r"\radian": "rad", r"\per": "/", r"\second": "s", r"\milli": "m"}
+_PART = re.compile(
+    r"(?P<before>(?:\\left\s*)?(?:\\\{|[\[(|])\s*)?\\begin\s*\{(?P<begin>[A-Za-z]+)\*?\}"
+    r"|\\end\s*\{(?P<end>[A-Za-z]+)\*?\}|\\\\|\\.|&",
+    re.DOTALL,
+)
+_MATRICES = ("matrix", "bmatrix", "pmatrix", "Bmatrix", "smallmatrix", "bsmallmatrix", "psmallmatrix")
+_JOINS = r"[=<>≈⇒⇔]|\\(?:approx|simeq|[lg]eq?|neq?|equiv|implies|iff|[A-Za-z]*[aA]rrow)(?![A-Za-z])"
+_GOES_ON = re.compile(rf"(?:\s|&|\\q?quad|\\[,; ])*(?:{_JOINS}|[+*]|\\times|\\cdot(?!s))")
+_HAS_JOINED = re.compile(rf"(?:{_JOINS}|^|{ROW}|{OPEN})[\s&]*$")
+
+
+def without_layout(text: str) -> str:
+    text = _DROPPED.sub(lambda match: blank(match[0]), text)
+    text = _STACKED.sub(lambda match: r"\unsure " if re.search("[?!]", match[1]) else f" {match[2]} ", text)
+    text = _QUANTITY.sub(lambda match: rf"{match[1]} \text{{{_spelled(match[2])}}}", text)
+    while match := _WRAPPER.search(text) or _ANNOTATED.search(text):
+        text = _unwrapped(text, match)
+    return _without_environments(text)
+
+
+def blank(text: str) -> str:
+    """Nothing but the line ends of a text."""
+    return "\n" * text.count("\n")
+
+
+def closing_brace(text: str, opening: int) -> int:
+    """The place of the brace that closes one, or the end of the text."""
+    depth = 0
+    for match in re.compile(r"\\.|[{}]").finditer(text, opening):
+        depth += (match[0] == "{") - (match[0] == "}")
+        if not depth:
+            return match.start()
+    return len(text)
+
+
+def _spelled(unit: str) -> str:
+    return re.sub(r"\\[a-z]+", lambda match: _SI.get(match[0], match[0][1:]), unit)
+
+
+def _unwrapped(text: str, match: re.Match[str]) -> str:
+    end = closing_brace(text, match.end())
+    inner, rest = text[match.end() + 1 : end], text[end + 1 :]
+    if match.re is _ANNOTATED and (note := re.match(rf"\s*[_^]\s*(?:{BRACED}|\\[A-Za-z]+(?:{BRACED})?|.)", rest)):
+        rest = blank(note[0]) + rest[note.end() :]
+    return f"{text[: match.start()]}{' ' * text[: match.start()][-1:].isalpha()}{inner}{rest}"
+
+
+def _without_environments(text: str) -> str:
+    """Matrices stay, in one spelling. Any other environment only lays out rows."""
+    endings: list[str] = []
+    done, at = "", 0
+    while match := _PART.search(text, at):
+        done, at = done + text[at : match.start()], match.end()
+        in_matrix = any("matrix" in ending for ending in endings)
+        if match["begin"]:
+            opening, ending = _environment(match["begin"], match["before"] or "")
+            if match["begin"] in ("array", "alignat", "alignedat", "IEEEeqnarray"):
+                columns = re.compile(rf"\s*(?:\[.\])?\s*{BRACED}").match(text, at)
+                at = columns.end() if columns else at
+            done += opening + blank(text[match.start() : at]) * ("matrix" not in opening)
+            endings.append(ending)
+        elif match["end"]:
+            done += endings.pop() if endings else ""
+        elif match[0] == "\\\\" and not in_matrix and done.count("[") == done.count("]"):
+            done += ROW
+        elif match[0] == "&" and not in_matrix and done.count("[") == done.count("]"):
+            is_alignment = _GOES_ON.match(text, at) or _HAS_JOINED.search(done[-200:]) or text[at : at + 1] == "&"
+            done += " " if is_alignment else COLUMN
+        else:
+            done += match[0]
+    return done + text[at:]
+
+
+def _environment(name: str, before: str) -> tuple[str, str]:
+    is_system = before.rstrip().endswith("{")
+    if name == "vmatrix":
+        return before + r"{\det\begin{bmatrix}", r"\end{bmatrix}}"
+    if not is_system and (name in _MATRICES or (name == "array" and before)):
+        return before + r"\begin{bmatrix}", r"\end{bmatrix}"
+    if is_system or name.endswith("cases"):
+        return before * (not is_system) + OPEN, CLOSE
+    return before, ""

@@ -1,0 +1,51 @@
+"""The words and units that stand around formulas, and what they say of them."""
+
+import sympy as sp
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+CONCLUDING = _set("so hence thus therefore then whence consequently gives giving yields yielding implies donc")
+SUPPOSING = _set("if when whenever suppose supposing assume assuming unless provided for at case try whether until")
+DEFINING = _set("let now take set choose define put given")
+ASIDE = _set("where with for at when if since because using as")
+"""These bring in the data of the formula before them."""
+DEMANDING = _set(
+    "solve solving solved equation equations condition conditions require requires required requiring want need needs "
+    "must impose imposing satisfy satisfies such find setting equate equating matching match comparing identify iff "
+    "intersect intersection prove verify"
+)
+DENYING = _set(
+    "not never wrong wrongly false incorrect incorrectly mistake mistakes mistaken erroneous erroneously contradiction "
+    "absurd impossible cannot fallacy tempting misconception pitfall claims claim isn doesn don mod modulo binary"
+)
+NEUTRAL = (
+    CONCLUDING
+    | SUPPOSING
+    | DEFINING
+    | ASIDE
+    | _set(
+        "and or but which that is are was we get gets have has obtain obtains find finds becomes become also finally "
+        "first next here check note indeed namely holds again solve solving equation require requires need needs iff "
+        "compute computing substituting follows exactly this the step answer result"
+    )
+)
+"""Next to one of these a formula is whole, as it is not in "half of 10 = 5" or "2*30 = 1 minute"."""
+PROSE = NEUTRAL | DEMANDING | _set("of by in to on an it be from all not times plus minus over about than its")
+
+UNITS: dict[str, sp.Expr] = {
+    **dict.fromkeys(_set("s sec secs second seconds rad/s rad/sec rd/s m/s kg ohm ohms volts Nm"), sp.S.One),
+    **dict.fromkeys(_set("ms mV mA mH mm"), sp.Rational(1, 1000)),
+    **dict.fromkeys(_set("µs μs us µF μF uF"), sp.Rational(1, 10**6)),
+    **dict.fromkeys(_set("kΩ kohm km kW kN"), sp.Integer(1000)),
+    "nF": sp.Rational(1, 10**9),
+    "MΩ": sp.Integer(10**6),
+    "Hz": 2 * sp.pi,
+    "kHz": 2000 * sp.pi,
+}
+"""What a unit is in seconds, rad/s, ohms and so on. Angles, decibels and percentages have readings of their own."""
+LETTER_UNITS = _set("s V A W N m F H J Omega")
+"""Units only where they cannot be names."""
+SCALES = _set("thousand million billion minute minutes min hour hours day days dozen rpm cm percent decade decades")
