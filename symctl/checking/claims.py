@@ -24,7 +24,7 @@ from symctl.reading.limits import LARGEST_ORDER
 from symctl.reading.names import key
 from symctl.reading.objects import exact_number
 from symctl.reading.parser import Parser
-from symctl.reading.reader import Reader, _plain, parts
+from symctl.reading.reader import Reader, as_lists, parts
 from symctl.reading.units import without_unit
 from symctl.reading.values import Builder, from_coefficients
 
@@ -66,7 +66,7 @@ class ClaimReader(Reader):
 
     def readings(self, raw: Any) -> list[list[Claim]]:
         """Each way to read the claim, the likeliest first; each has a value for every side of a chain."""
-        raw = _plain(sorted(raw, key=str) if isinstance(raw, set | frozenset) else raw)
+        raw = as_lists(sorted(raw, key=str) if isinstance(raw, set | frozenset) else raw)
         if isinstance(raw, str):
             raw = spellings.cleaned(raw)
         found, errors = [], []

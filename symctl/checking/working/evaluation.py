@@ -153,7 +153,9 @@ class _Terms(Operators):
         value = value.diff(x, len(marks)) if marks else value
         if point == x:
             return value
-        return self.finite(node, value.applyfunc(lambda f: value_at(f, x, point)) if value.is_Matrix else value_at(value, x, point))
+        return self.finite(
+            node, value.applyfunc(lambda f: value_at(f, x, point)) if value.is_Matrix else value_at(value, x, point)
+        )
 
     def function(self, name: Node, point: sp.Expr) -> tuple[Any, sp.Symbol | None]:
         """A function's value and its variable. Of G(s) and G(ω), the point tells which is meant."""

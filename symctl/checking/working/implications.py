@@ -11,7 +11,6 @@ from symctl.algebra.real_sets import differences, is_rational_in, solve
 from symctl.checking.conditions import Overlap, compare_conditions, end_points, sign_of
 from symctl.checking.equality import point_text
 from symctl.checking.rounding import exact, unrounded
-from symctl.checking.sampling import with_fractions
 from symctl.checking.verdicts import Verdict
 from symctl.checking.working.equations import Deduction, Outcome
 from symctl.checking.working.evaluation import Evaluation
@@ -19,7 +18,6 @@ from symctl.checking.working.readings import Reading, Trace, Way, under_readings
 from symctl.checking.working.relations import Statement
 from symctl.checking.working.results import is_positive_by_nature, with_positive
 from symctl.checking.working.scope import Scope
-from symctl.checking.working.solving import solutions
 from symctl.errors import SymctlError, UndecidedError
 from symctl.notation.values import in_sentence
 
@@ -53,7 +51,9 @@ class Implication:
         evaluation = Evaluation(self.scope, reading)
         try:
             if self.conclusion.is_equations and any(x.is_equation for x in self.premise.relations):
-                deduction = Deduction(self.premise, self.conclusion, evaluation, self._known(), self.is_both_ways, self.is_partial)
+                deduction = Deduction(
+                    self.premise, self.conclusion, evaluation, self._known(), self.is_both_ways, self.is_partial
+                )
                 return deduction.outcome(), evaluation.trace
             return self._of_conditions(evaluation), evaluation.trace
         except SymctlError as error:
@@ -104,7 +104,9 @@ class Implication:
         is_solving = all(x.is_solved for x in self.conclusion.relations) and not all(
             x.is_solved or x.is_equation for x in self.premise.relations
         )
-        is_moved = is_solving and not self.conclusion.is_equations and _has_new_bound(claimed, premise & known.condition)
+        is_moved = (
+            is_solving and not self.conclusion.is_equations and _has_new_bound(claimed, premise & known.condition)
+        )
         if overlap.missing is None and (overlap.extra is None or not (self.is_both_ways or is_moved)):
             if not overlap.is_proved:
                 raise UndecidedError("no value was found at which it fails, but no proof either")
@@ -141,7 +143,9 @@ def _has_new_bound(claimed: Boolean, premise: Boolean) -> bool:
 
 
 def _readable(condition: Boolean) -> Boolean:
-    return condition.xreplace({x: x.evalf(20) for x in condition.atoms(sp.Rational, sp.CRootOf) if not x.is_Rational or x.q > 20})
+    return condition.xreplace(
+        {x: x.evalf(20) for x in condition.atoms(sp.Rational, sp.CRootOf) if not x.is_Rational or x.q > 20}
+    )
 
 
 def _rational(condition: Boolean) -> Boolean:

@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass, field, replace
 
+from symctl.checking.working.chains import Chain, Finding, Surroundings
+from symctl.checking.working.models import implied_matrices
+
 from symctl.algebra.assumptions import Assumptions
 from symctl.checking.verdicts import Judgement, Verdict
 from symctl.checking.working.budget import OverBudget, budget
-from symctl.checking.working.chains import Chain, Finding, Surroundings
 from symctl.checking.working.equations import Outcome
 from symctl.checking.working.implications import Implication
 from symctl.checking.working.links import Linker
-from symctl.checking.working.models import implied_matrices
 from symctl.checking.working.readings import Trace
 from symctl.checking.working.reasons import follows, said, undecided
 from symctl.checking.working.relations import Statement

@@ -204,7 +204,9 @@ class WorkingParser(Parser):
         tokens = [self.tokens[k] for k in outermost]
         if not self.sees("[") or any(self.is_mark(x, ",", ";", "&", "\\\\", "\n") for x in tokens):
             return self.sees("[")
-        if any(map(self.is_wide_gap, outermost[1:])) or any(a.type is b.type is Type.NUMBER for a, b in pairwise(inner)):
+        if any(map(self.is_wide_gap, outermost[1:])) or any(
+            a.type is b.type is Type.NUMBER for a, b in pairwise(inner)
+        ):
             return True
         is_factor = self.at > 0 and (before.type is not Type.MARK or before.text == ")")
         has_sum = any(self.is_mark(self.tokens[k], "+", "-") and not self.sign_starts_entry(k) for k in outermost[1:])

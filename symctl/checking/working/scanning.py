@@ -39,8 +39,8 @@ _MARKS = {
     **{mark: mark for mark in (":", "_", ROW, COLUMN, OPEN, CLOSE)},
 }
 _FUNCTIONS = {
-    **{x: x for x in "det adj rank trace arg conj expm atan2 cot sec csc log2 max min inv transpose".split()},
-    **{x: x for x in "diff limit laplace ilaplace sind cosd tand asind acosd atand mag2db db2mag".split()},
+    **{x: x for x in ["det", "adj", "rank", "trace", "arg", "conj", "expm", "atan2", "cot", "sec", "csc", "log2", "max", "min", "inv", "transpose"]},
+    **{x: x for x in ["diff", "limit", "laplace", "ilaplace", "sind", "cosd", "tand", "asind", "acosd", "atand", "mag2db", "db2mag"]},
     **{"tr": "trace", "Tr": "trace", "Re": "re", "real": "re", "Im": "im", "imag": "im", "angle": "arg", "Arg": "arg"},
     **{"inverse": "inv", "int": "integrate", "integrate": "integrate", "lg": "log10", "arctg": "atan", "tg": "tan"},
 }  # fmt: skip
@@ -54,7 +54,9 @@ _ORDER = r"(?:\^\{?[1-9]\}?|[²³])?"
 _VARIABLE = r"(?:\\[a-z]+|omega|tau|theta|sigma|zeta|[^\W\d_])(?:_\w|_\{\w+\})?"
 _BELOW = rf"{_D}(?:\s|\\,)*(?P<x>{_VARIABLE})(?P<order>{_ORDER})"
 _FRACTION = re.compile(rf"\\[dt]?frac\s*\{{\s*{_D}{_ORDER}(?P<body>(?:[^{{}}]|{BRACED})*)\}}\s*\{{\s*{_BELOW}\s*\}}")
-_SLASH = re.compile(rf"{_D}{_ORDER}(?P<body>(?:\\?[^\W\d]\w{{0,20}})?(?:\((?:[^()]|\([^()]*\))*\))?) ?/ ?{_BELOW}(?!\w)")
+_SLASH = re.compile(
+    rf"{_D}{_ORDER}(?P<body>(?:\\?[^\W\d]\w{{0,20}})?(?:\((?:[^()]|\([^()]*\))*\))?) ?/ ?{_BELOW}(?!\w)"
+)
 _DIFFERENTIAL = re.compile(rf"{_D}(?:\s|\\,)?({_VARIABLE})(?![A-Za-z])")
 _TEXT = re.compile(rf"\\(?:text(?:rm|it|bf|normal)?|mbox|mathrm|operatorname|(?:short)?intertext)\s*({BRACED})")
 _INVERSE = r"\s*(?:\^\s*(?:\{\s*-\s*1\s*\}|\(-1\)|-1)|⁻¹)"

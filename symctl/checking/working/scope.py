@@ -108,7 +108,13 @@ class Scope:
 
     def _is_product(self, word: str) -> bool:
         """Whether the left side of AB = ... is made of matrices that are known."""
-        return not self.has(word) and len(word) > 1 and word.isupper() and word not in _INITIALS and all(map(self.has, word))
+        return (
+            not self.has(word)
+            and len(word) > 1
+            and word.isupper()
+            and word not in _INITIALS
+            and all(map(self.has, word))
+        )
 
     def _joined(self, term: Term, *, is_head: bool) -> Term:
         """In LaTeX adjacent letters multiply, unless they spell a name in use, or initials that are being defined."""
@@ -139,7 +145,9 @@ class Scope:
         if len(term.tokens) < 2 or term is terms[0]:
             return term
         *rest, last = term.tokens
-        is_shared = any(key(last.text) in other.names for other in terms if other is not term and not _ends_alike(other, term))
+        is_shared = any(
+            key(last.text) in other.names for other in terms if other is not term and not _ends_alike(other, term)
+        )
         is_upright = term.source.text[last.start : last.end].startswith(("\\text", "\\mathrm", "Ω"))
         is_apart = last.spaced and not is_shared and not self.has(last.text) and (last.text == "s" or len(terms) > 2)
         is_number = all(x.type is not Type.NAME for x in rest) and rest[-1].type is Type.NUMBER

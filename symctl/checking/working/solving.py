@@ -27,7 +27,9 @@ def solutions(residuals: list[sp.Expr], x: sp.Symbol, near: list[sp.Expr]) -> tu
         except ArithmeticError:
             raise UndecidedError("the equation has a part with no value") from None
         common = [root for root in roots if all(_vanishes(f, {x: root}) for f in rest)]
-        values = [to_sympy(mpmath.mpc(*(p if abs(p) > abs(z) / 10**30 else 0 for p in (z.real, z.imag)))) for z in common]
+        values = [
+            to_sympy(mpmath.mpc(*(p if abs(p) > abs(z) / 10**30 else 0 for p in (z.real, z.imag)))) for z in common
+        ]
     return values, is_rational or not any(f.has(x) for f in first.atoms(*_PERIODIC))
 
 

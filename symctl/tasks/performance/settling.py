@@ -1,25 +1,24 @@
 """Whether a response settles at all, which every statement about its end supposes."""
 
-from symctl.algebra.closed_forms import rounded
-from symctl.algebra.fields import tidy
-from symctl.algebra.gain_ranges import Gains, joined
-from symctl.algebra.margins import margins
-from symctl.algebra.scaled_steps import Scaled
-from symctl.derivation.blocks import Display
-from symctl.models.transfer import TransferFunction
-from symctl.tasks.performance.measuring import relative_degree
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symctl.algebra.assumptions import Assumptions, merge
-from symctl.algebra.fields import coefficients_of
+from symctl.algebra.closed_forms import rounded
+from symctl.algebra.fields import coefficients_of, tidy
+from symctl.algebra.gain_ranges import Gains, joined
+from symctl.algebra.margins import margins
 from symctl.algebra.root_count import count_roots_of
 from symctl.algebra.roots import factors_of
+from symctl.algebra.scaled_steps import Scaled
 from symctl.algebra.symbols import parameters, s
+from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
 from symctl.errors import UnsolvableError
+from symctl.models.transfer import TransferFunction
 from symctl.notation.values import tex
 from symctl.tasks.modes import named_modes, plain
+from symctl.tasks.performance.measuring import relative_degree
 from symctl.tasks.stability import stability
 
 

@@ -1,24 +1,22 @@
 """Steady-state errors by the final value theorem."""
 
-from symctl.derivation.blocks import Display
 import sympy as sp
 
 from symctl.algebra import simulation
 from symctl.algebra.assumptions import defined_when
 from symctl.algebra.fields import coefficients_of, tidy
-from symctl.algebra.margins import margins
 from symctl.algebra.static_errors import LowFrequency
 from symctl.algebra.symbols import parameters, s
+from symctl.derivation.blocks import Display
 from symctl.derivation.figures import Curve, Guide, Mark, Panel, Point
 from symctl.derivation.work import Work, stated
-from symctl.errors import InputError, UnsolvableError
+from symctl.errors import InputError
 from symctl.models.transfer import UNITY, Loop, TransferFunction
 from symctl.notation.expressions import join_terms
 from symctl.notation.formulas import in_decimals, over, plus, times
 from symctl.notation.values import tex
 from symctl.tasks.handed import is_same
 from symctl.tasks.performance.closing import loop_name
-from symctl.tasks.performance.measuring import relative_degree
 from symctl.tasks.performance.settling import require_stable, require_stable_with_delay
 from symctl.tasks.stability import characteristic
 from symctl.tasks.stability.table import write_table
@@ -73,7 +71,9 @@ def derive(
 def _write_stability(work: Work, loop: Loop) -> list[str | Display]:
     """Hands back what the answer must add, beyond the conditions that the work has been told of."""
     if loop.open_loop.delay:
-        work.step("Stability", "An error settles only in a stable loop. With a delay, Nyquist's criterion decides that.")
+        work.step(
+            "Stability", "An error settles only in a stable loop. With a delay, Nyquist's criterion decides that."
+        )
         return require_stable_with_delay(work, loop.open_loop, _NONE)
     polynomial = tidy(characteristic.of_loop(work, loop))
     if polynomial.has(s):
@@ -81,8 +81,6 @@ def _write_stability(work: Work, loop: Loop) -> list[str | Display]:
         work.say("An error settles only in a stable loop, whose first column has a single sign.")
     require_stable(work, polynomial, "loop", _NONE)
     return []
-
-
 
 
 def _write_error(work: Work, low: LowFrequency, order: int) -> sp.Expr:
