@@ -107,7 +107,8 @@ def test_the_transient_agrees_with_integration(a, c, q, v, start):
         ({"M": "eye(2)", "W": "[1 1; 0 1]"}, "not symmetric"),
         ({"M": None}, "W must be 2×2"),
         ({"V": "eye(2)"}, "V must be 1×1"),
-        ({"P0": "eye(2)"}, "one state"),
+        ({"P0": "eye(3)"}, "P0 must be 2×2"),
+        ({"P0": "[1 2; 2 1]"}, "P0 is not positive semidefinite"),
     ],
     ids=str,
 )
