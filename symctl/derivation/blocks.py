@@ -1,6 +1,6 @@
 """What a step is made of. Maths is LaTeX that symctl wrote; a user's text only ever sits in `Plain`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from symctl.derivation.figures import Figure
@@ -41,6 +41,17 @@ class Table:
 @dataclass(frozen=True)
 class Box:
     blocks: tuple[Prose | Display, ...]
+
+
+@dataclass(frozen=True)
+class Image:
+    """A problem's own picture."""
+
+    data: bytes = field(repr=False)
+    format: str
+    """png, jpg, svg or pdf."""
+    width: float
+    """On the page, in points."""
 
 
 Block: TypeAlias = Prose | Plain | Display | Table | Box | Figure

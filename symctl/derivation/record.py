@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from symctl.derivation.blocks import Block, Box, Display, Plain, Prose, Table
+from symctl.derivation.blocks import Block, Box, Display, Image, Plain, Prose, Table
 from symctl.derivation.figures import Figure
+from symctl.notation.style import Style, current_style
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,9 @@ class Record:
     verified: bool = False
     error: str | None = None
     marking: Marking | None = None
+    image: Image | None = None
+    style: Style = field(default_factory=current_style)
+    """How its numbers were written, for the labels that are made only when it is drawn."""
 
 
 @dataclass(frozen=True)
@@ -108,6 +112,7 @@ class Exercise:
     records: tuple[Record, ...]
     statement: Plain | None = None
     has_parts: bool = False
+    image: Image | None = None
 
 
 @dataclass(frozen=True)
@@ -116,6 +121,9 @@ class Chapter:
 
     headings: Mapping[str, str]
     exercises: tuple[Exercise, ...]
+    paper: str | None = None
+    name: str = ""
+    """What a book calls it if it has no title."""
 
 
 def records_of(chapters: Sequence[Chapter]) -> list[Record]:

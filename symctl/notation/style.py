@@ -2,14 +2,19 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
-import sympy as sp
+from symctl.errors import InputError
+
+if TYPE_CHECKING:
+    import sympy as sp
 
 LONGEST_EXACT_DECIMAL = 8
+FEWEST_DIGITS, MOST_DIGITS = 2, 15
 
 
 @dataclass(frozen=True)
@@ -36,12 +41,21 @@ def styled(style: Style) -> Iterator[None]:
         _STYLE.reset(token)
 
 
+def with_digits(digits: object) -> AbstractContextManager[None]:
+    """Round what is solved in this block to so many significant digits. None changes nothing."""
+    if digits is None:
+        return styled(current_style())
+    if type(digits) is not int or not FEWEST_DIGITS <= digits <= MOST_DIGITS:
+        raise InputError(f"digits must be a whole number from {FEWEST_DIGITS} to {MOST_DIGITS}, not {digits!r}")
+    return styled(replace(current_style(), digits=digits))
+
+
 def has_decimals(typed: str) -> bool:
     """Whether a problem's inputs hold decimals other than halves and quarters, which are as plain as fractions."""
     return any(x.rstrip("0") not in ("", "5", "25", "75") for x in re.findall(r"\.([0-9]+)", typed))
 
 
-def as_decimal(number: sp.Rational) -> str | None:
+def as_decimal(number: "sp.Rational") -> str | None:
     """All the digits of a fraction, if the style asks for them and they are few."""
     if not current_style().prefers_decimals or number.is_Integer or 10**LONGEST_EXACT_DECIMAL % number.q:
         return None

@@ -9,12 +9,13 @@ from symctl.derivation.record import Chapter, Marking, Quantity, Record, Remark,
 from symctl.notation.formulas import is_exact
 from symctl.notation.sympy_text import sympy_text
 from symctl.notation.values import tex
+from symctl.rendering.options import DEFAULTS, Options
 from symctl.rendering.terminal import sentence
 
 FORMAT = 1
 
 
-def to_json(chapters: Sequence[Chapter]) -> str:
+def to_json(chapters: Sequence[Chapter], options: Options = DEFAULTS) -> str:
     problems = [_problem(record) for record in records_of(chapters)]
     return json.dumps({"format": FORMAT, "problems": problems}, indent=1) + "\n"
 

@@ -7,6 +7,7 @@ from symctl.derivation.blocks import Box, Display, Plain, Prose, Table
 from symctl.derivation.figures import Figure
 from symctl.derivation.record import Chapter
 from symctl.rendering.layout import lay_out, table_or_display
+from symctl.rendering.options import DEFAULTS, Options
 from symctl.rendering.outline import Heading, Item, Title, outline, paragraphs, printable, spans
 from symctl.rendering.tree import parse
 from symctl.rendering.unicode_maths import columns, drawn, inline, measure, pad
@@ -14,7 +15,9 @@ from symctl.rendering.unicode_maths import columns, drawn, inline, measure, pad
 _INDENT = "    "
 
 
-def to_text(chapters: Sequence[Chapter], width: int = 100, bold: Callable[[str], str] = str) -> str:
+def to_text(
+    chapters: Sequence[Chapter], width: int = 100, bold: Callable[[str], str] = str, options: Options = DEFAULTS
+) -> str:
     lines = [line.rstrip() for item in outline(chapters) for line in (*_lines(item, width, bold), "")]
     return "\n".join(lines).strip("\n") + "\n"
 

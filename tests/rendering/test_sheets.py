@@ -9,8 +9,8 @@ import pytest
 from oracles import needs_tex
 
 import symctl
+from symctl.rendering.engines import run_pdflatex
 from symctl.rendering.latex import to_latex
-from symctl.rendering.pdf import run_pdflatex
 from symctl.sheet import chapters_of
 
 ROOT = Path(__file__).parents[2]
@@ -45,7 +45,7 @@ def test_nothing_crosses_the_margin_and_no_macro_prints_as_a_word(sheet, engine,
 
 @needs_tex
 def test_pdflatex_has_no_complaint(sheet):
-    assert not re.findall("Overfull.*|Missing character.*", run_pdflatex(to_latex(chapters_of(sheet)))[1])
+    assert not re.findall("Overfull.*|Missing character.*", run_pdflatex(to_latex(chapters_of(sheet)), {})[1])
 
 
 def test_the_style_of_a_hand_out(sheet):
