@@ -100,6 +100,10 @@ class Record:
     error: str | None = None
     marking: Marking | None = None
     image: Image | None = None
+    borrowed: Mapping[str, str] = field(default_factory=dict)
+    """The inputs that hold answers of earlier parts, each as it was typed. A sheet of questions hides their values."""
+    asked: tuple[Block, ...] = ()
+    """If some inputs are borrowed: `given` without them."""
     style: Style = field(default_factory=current_style)
     """How its numbers were written, for the labels that are made only when it is drawn."""
 

@@ -1,7 +1,7 @@
 """Exact values from Python numbers and from the objects of SymPy, NumPy, SciPy and python-control."""
 
 import numbers
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -11,6 +11,7 @@ from sympy.logic.boolalg import Boolean
 
 from symctl.algebra.matrices import Matrix, characteristic_polynomial
 from symctl.algebra.symbols import s, t
+from symctl.declaration import Task
 from symctl.errors import InputError
 from symctl.models.state_space import StateSpace
 from symctl.models.transfer import TransferFunction
@@ -82,6 +83,13 @@ def declared_facts(symbol: sp.Symbol, names: Names) -> Iterator[Boolean]:
         relation = next((relation for fact, relation in _FACTS.items() if symbol.assumptions0.get(fact)), None)
         if relation:
             yield sp.Rel(names.symbol(symbol.name), 0, relation)
+
+
+def unpacked(task: Task, raw: Mapping[str, Any]) -> dict[str, Any]:
+    """The inputs, with the matrices of a state-space system that was given as A."""
+    if not hasattr(system := raw.get("A"), "D"):
+        return dict(raw)
+    return {name: getattr(system, name) for name in "BCD" if name in task.inputs} | dict(raw) | {"A": system.A}
 
 
 def is_system(value: Any) -> bool:
