@@ -32,7 +32,7 @@ def summary(work: Work, K: sp.Symbol, locus: Locus) -> Display:
     if locus.excess:
         start = approximately(values["centroid"])
         lines.append(
-            rf"\text{{Asymptotes:}} \quad {angles_tex(values['asymptote_angles'])} \quad \text{{from }} {start}"
+            rf"\text{{Asymptotes:}} \quad {angles_tex(values['asymptote_angles'])} \quad \text{{from }} \sigma_{{a}} = {start}"
         )
     for title, name in (("Departure", "departure_angles"), ("Arrival", "arrival_angles")):
         lines += [rf"\text{{{title}:}} \quad {angles_tex(values[name])}"] * bool(values[name])

@@ -52,7 +52,7 @@ def derive(work: Work, **system: Any) -> None:
     values = _write_counterexample(work, question, point)
     work.answer(
         "One value that fails is enough.",
-        f"{question.verdict(False)} for all assumed values. It fails at",
+        f"No. {question.verdict(False)} at these values, which are among those assumed:",
         Display((tex(values),)),
         question.hidden_note,
     )
