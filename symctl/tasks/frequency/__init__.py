@@ -6,7 +6,8 @@ from symctl.declaration import Input, Kind, Maths
 from symctl.solution import Solution
 from symctl.tasks.registry import PLANT, Assume, Controller, Sensor, task
 
-PhaseMargin: TypeAlias = Annotated[Maths | None, Input(Kind.ANGLE, r"\Delta\phi", "The phase margin, in degrees.")]
+PHASE_MARGIN = Input(Kind.ANGLE, r"\Delta\phi", "The phase margin, in degrees.")
+PhaseMargin: TypeAlias = Annotated[Maths | None, PHASE_MARGIN]
 GainCrossover: TypeAlias = Annotated[
     Maths | None, Input(Kind.FREQUENCY, r"\omega_{c}", "The gain crossover frequency, in rad/s.")
 ]

@@ -88,6 +88,10 @@ def write_stability(work: Work, found: Margins) -> Boolean:
     return carried_truth(work, "stable", is_stable)
 
 
+def stable_by_curve(found: Margins) -> bool:
+    return not has_endless_chain(found.loop) and not found.meets_critical_point and found.stable_by_nyquist
+
+
 def carried_truth(work: Work, name: str, holds: bool) -> Boolean:
     if (given := work.value(name, sp.S(holds))) not in (sp.true, sp.false):
         raise InputError(f"{name} must be true or false")

@@ -51,14 +51,14 @@ class Search:
     gains: Gains
 
     @classmethod
-    def begin(cls, work: Work, symbol: sp.Symbol, without: TransferFunction) -> "Search":
-        """Write the loop without its gain, factor by factor."""
+    def begin(cls, work: Work, symbol: sp.Symbol, without: TransferFunction, opening: str = "") -> "Search":
+        """Write the loop without its gain, factor by factor. `opening` says what that loop is."""
         side = 1 if 1 in work.assumptions.signs(symbol) else -1
         unit = OpenLoop.of(without if side > 0 else -without, "L_{0}")
         search = cls(symbol, side, unit, Gains(unit.response))
-        opening = f"The gain ${tex(symbol)}$ is {'positive' if side > 0 else 'negative'}, and the open loop is "
-        written = write_open_loop(work, unit, opening=f"{opening}$L(s) = {search.size} L_{{0}}(s)$. ")
-        write_magnitude_and_phase(work, unit, written)
+        sign = f"The gain ${tex(symbol)}$ is {'positive' if side > 0 else 'negative'}"
+        opening = opening or f"{sign}, and the open loop is $L(s) = {search.size} L_{{0}}(s)$. "
+        write_magnitude_and_phase(work, unit, write_open_loop(work, unit, opening=opening))
         return search
 
     @property

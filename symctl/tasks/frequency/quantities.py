@@ -39,6 +39,11 @@ def equals(value: sp.Expr, unit: str = "") -> str:
     return rf" \approx {figures}" if is_clumsy else rf" = {tex(value)} \approx {figures}"
 
 
+def relation(working: str) -> str:
+    """The sign before a formula with its numbers put in, which may be rounded."""
+    return r"\approx" if "." in working else "="
+
+
 def brief(value: sp.Expr) -> str:
     """A value as it is put into a formula: exact only if that is no longer than a decimal."""
     if not value.is_number:

@@ -99,6 +99,12 @@ def write_magnitude_at(work: Work, loop: OpenLoop, written: Written, symbol: str
     return size
 
 
+def margin_formula(frequency: str, phase: sp.Expr, margin: sp.Expr, symbol: str = PHASE_MARGIN) -> str:
+    turns = 360 * int(MP.nint((number(margin) - number(phase) - 180) / 360))
+    formula = join_terms([f"180{DEGREES}", rf"\phi({frequency})", *[f"{turns}{DEGREES}"] * bool(turns)])
+    return f"{symbol} = {formula}{equals(margin, DEGREES)}"
+
+
 def write_phase_margin(work: Work, loop: OpenLoop, found: Margins) -> Reading:
     """Ends the step on the gain crossovers, and reads the margin there."""
     written = Written(loop.response.form, work.assumptions)
@@ -124,10 +130,8 @@ def write_phase_margin(work: Work, loop: OpenLoop, found: Margins) -> Reading:
             f"The one that counts is the nearest to $0{DEGREES}$, at ${in_figures(chosen.frequency.value)}$ rad/s."
         )
     phase = write_phase_at(work, loop, written, GAIN_CROSSOVER, chosen.frequency.value)
-    turns = 360 * int(MP.nint((number(chosen.margin) - number(phase) - 180) / 360))
-    formula = join_terms([f"180{DEGREES}", rf"\phi({GAIN_CROSSOVER})", *[f"{turns}{DEGREES}"] * bool(turns)])
-    work.show(f"{PHASE_MARGIN} = {formula}{equals(chosen.margin, DEGREES)}")
-    if turns:
+    work.show(margin_formula(GAIN_CROSSOVER, phase, chosen.margin))
+    if abs(number(chosen.margin) - number(phase) - 180) > 1:
         work.say(f"Whole turns are taken out, so that the margin lies between $-180{DEGREES}$ and $180{DEGREES}$.")
     return Reading(listed, Crossover(chosen.frequency, carried(work, "phase_margin", chosen.margin)))
 
