@@ -8,28 +8,39 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-SECONDS = 8.0
+SECONDS = 6.0
+LEAST_SECONDS = 0.5
 
 
 class OverBudget(BaseException):
     """Not an Exception, since SymPy would catch that and try another method."""
 
 
-@contextmanager
-def budget() -> Iterator[None]:
-    """Raise OverBudget once the processor has spent `SECONDS` on the block."""
-    can_signal = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
-    with _by_signal() if can_signal else _by_tracing():
-        yield
+class Budget:
+    """Each step that runs over halves what the later ones get, so that many such steps end soon too."""
+
+    def __init__(self) -> None:
+        self.seconds = SECONDS
+
+    @contextmanager
+    def spent(self) -> Iterator[None]:
+        """Raise OverBudget once the processor has spent the time on the block."""
+        can_signal = hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
+        try:
+            with _by_signal(self.seconds) if can_signal else _by_tracing(self.seconds):
+                yield
+        except OverBudget:
+            self.seconds = max(self.seconds / 2, min(LEAST_SECONDS, SECONDS))
+            raise
 
 
 @contextmanager
-def _by_signal() -> Iterator[None]:
+def _by_signal(seconds: float) -> Iterator[None]:
     def stop(*_: Any) -> None:
         raise OverBudget
 
     handler = signal.signal(signal.SIGVTALRM, stop)
-    timer = signal.setitimer(signal.ITIMER_VIRTUAL, SECONDS, SECONDS / 8)
+    timer = signal.setitimer(signal.ITIMER_VIRTUAL, seconds, LEAST_SECONDS)
     try:
         yield
     finally:
@@ -38,9 +49,9 @@ def _by_signal() -> Iterator[None]:
 
 
 @contextmanager
-def _by_tracing() -> Iterator[None]:
+def _by_tracing(seconds: float) -> Iterator[None]:
     """Slower, but it works on every system and in every thread."""
-    deadline, tracer = time.thread_time() + 2 * SECONDS, sys.gettrace()
+    deadline, tracer = time.thread_time() + 2 * seconds, sys.gettrace()
 
     def look(*_: Any) -> None:
         if time.thread_time() > deadline:

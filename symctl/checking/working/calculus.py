@@ -1,18 +1,34 @@
 """Limits, derivatives, integrals and transforms. Parameters count as positive, as they do in a table of transforms."""
 
 from collections.abc import Callable
+from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symctl.algebra import matrices
 from symctl.algebra.assumptions import Assumptions
-from symctl.algebra.matrices import Matrix, identity, inverse
+from symctl.algebra.matrices import Matrix, identity
 from symctl.algebra.partial_fractions import expand
 from symctl.algebra.signals import impulses, modes, split_delays
 from symctl.algebra.symbols import s, t
 from symctl.errors import UndecidedError
 
 LARGEST_EXPONENTIAL = 6
+
+
+def _in_s_too(operation: Callable[[Matrix], Any]) -> Callable[[Matrix], Any]:
+    """The exact algebra is of constant matrices, so s goes through it as a parameter."""
+
+    def operate(matrix: Matrix) -> Any:
+        parameter = sp.Dummy("s")
+        found = operation(matrix.xreplace({s: parameter}))
+        return found if found is None else sp.S(found).xreplace({parameter: s})
+
+    return operate
+
+
+determinant, inverse, rank = map(_in_s_too, (matrices.determinant, matrices.inverse, matrices.rank))
 
 
 def limit(value: sp.Expr, x: sp.Symbol, point: sp.Expr, side: str = "+") -> sp.Expr:

@@ -15,7 +15,7 @@ from symctl.checking.working.evaluation import Evaluation
 from symctl.checking.working.reasons import shown
 from symctl.checking.working.relations import Statement, stands_for
 from symctl.checking.working.results import Result, is_positive_by_nature, symbols_of, with_positive
-from symctl.checking.working.solving import solutions
+from symctl.checking.working.zeros import solutions
 from symctl.errors import UndecidedError
 from symctl.notation.values import tex
 
@@ -32,6 +32,14 @@ class Outcome:
     """What the premise really gives for the names that were solved for."""
     is_certain: bool = True
     """Whether nothing that the text leaves unsaid could make a bad step good."""
+    is_unrelated: bool = False
+    unknowns: set[sp.Symbol] = field(default_factory=set)
+    has_same_bounds: bool = False
+    """Whether an inequality ends where the premise does, or at the opposite of that."""
+
+
+class UnrelatedError(UndecidedError):
+    """A conclusion has names that its premise says nothing of."""
 
 
 @dataclass
@@ -75,7 +83,7 @@ class Deduction:
         used = {x for own in self.values.values() for v in own for x in v.at({}).free_symbols} | symbols_of(concluded)
         used |= set(self.values)
         if not used or not used <= self.unknowns:
-            raise UndecidedError(f"it is not about the unknowns of line {self.premise.line}")
+            raise UnrelatedError(f"it is not about the unknowns of line {self.premise.line}")
         if used == self.unknowns and len(self.values) + len(concluded) == 1 and not self._is_complex_pair():
             x = next(iter(self.values), None) or min(used, key=lambda x: (x != s, str(x)))
             if len(self.residuals) == 1 or len(used) == 1:

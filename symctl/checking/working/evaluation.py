@@ -13,6 +13,8 @@ from symctl.checking.working.operators import Operators
 from symctl.checking.working.parsing import APPLY
 from symctl.checking.working.readings import Reading, Trace, Way
 from symctl.checking.working.scope import Definition, Scope, Side, signature
+from symctl.checking.working.scanning import SPECTRA
+from symctl.checking.working.zeros import spectrum
 from symctl.errors import SymctlError, UndecidedError
 from symctl.reading.names import key
 from symctl.reading.syntax import Node, Op
@@ -32,6 +34,12 @@ class Evaluation:
 
     def value(self, side: Side, *, is_typed: bool = False) -> Any:
         """An expression, a matrix, or a list of the two values of a term with ±. Unknown functions become names."""
+        if side.node.op is Op.OR:
+            values = (self.value(side.part(x), is_typed=is_typed) for x in side.node.children)
+            return [x for value in values for x in (value if isinstance(value, list) else [value])]
+        if side.node.op is Op.CALL and side.node.text in SPECTRA:
+            self.trace.seen |= {"operator", "spectrum"}
+            return spectrum(side.node.text, self.value(side.part(side.node.children[0])))
         if side.node.mentions(Op.SIGN, "±", "∓"):
             return [_named(self.terms(side, is_typed, sign).value(side.node)) for sign in (1, -1)]
         return _named(self.terms(side, is_typed, 0).value(side.node))
@@ -133,6 +141,8 @@ class _Terms(Operators):
         return Operators.name(replace(self, references={}), node)
 
     def call(self, node: Node) -> Any:
+        if node.text in SPECTRA:
+            raise self.fail(node, f"{node.text} gives a list, which cannot be part of a formula")
         return self.applied(node) if node.text in (APPLY, "index") else super().call(node)
 
     def applied(self, node: Node) -> Any:

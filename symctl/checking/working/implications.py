@@ -12,7 +12,7 @@ from symctl.checking.conditions import Overlap, compare_conditions, end_points, 
 from symctl.checking.equality import point_text
 from symctl.checking.rounding import exact, unrounded
 from symctl.checking.verdicts import Verdict
-from symctl.checking.working.equations import Deduction, Outcome
+from symctl.checking.working.equations import Deduction, Outcome, UnrelatedError
 from symctl.checking.working.evaluation import Evaluation
 from symctl.checking.working.readings import Reading, Trace, Way, under_readings
 from symctl.checking.working.relations import Statement
@@ -45,7 +45,9 @@ class Implication:
             found.append((outcome, trace))
             if outcome.verdict is Verdict.CORRECT:
                 break
-        return min(found or [self._under(frozenset())], key=lambda pair: _ORDER.index(pair[0].verdict))
+        found = found or [self._under(frozenset())]
+        best, trace = min(found, key=lambda pair: _ORDER.index(pair[0].verdict))
+        return replace(best, is_certain=all(x.is_certain and x.verdict is best.verdict for x, _ in found)), trace
 
     def _under(self, reading: Reading) -> tuple[Outcome, Trace]:
         evaluation = Evaluation(self.scope, reading)
@@ -54,11 +56,12 @@ class Implication:
                 deduction = Deduction(
                     self.premise, self.conclusion, evaluation, self._known(), self.is_both_ways, self.is_partial
                 )
-                return deduction.outcome(), evaluation.trace
+                return replace(deduction.outcome(), unknowns=deduction.unknowns), evaluation.trace
             return self._of_conditions(evaluation), evaluation.trace
         except SymctlError as error:
             cause = str(error).partition(" (column")[0].replace("$", "")
-            return Outcome(Verdict.UNDECIDED, f"It cannot be told whether this follows: {cause}."), evaluation.trace
+            reason = f"It cannot be told whether this follows: {cause}."
+            return Outcome(Verdict.UNDECIDED, reason, is_unrelated=isinstance(error, UnrelatedError)), evaluation.trace
 
     def _earlier(self) -> list[Boolean]:
         found = []
@@ -75,11 +78,11 @@ class Implication:
 
     def _of_conditions(self, evaluation: Evaluation) -> Outcome:
         """The premise alone is tried first, then with what else is known."""
-        premise = _rational(self.premise.condition(evaluation))
+        premise = self.premise.condition(evaluation)
         typed = self.conclusion.condition(evaluation, is_typed=True)
         symbols = exact(typed).free_symbols
         if not symbols or not symbols <= premise.free_symbols:
-            raise UndecidedError(f"it is not about the unknowns of line {self.premise.line}")
+            raise UnrelatedError(f"it is not about the unknowns of line {self.premise.line}")
         positive = {x for x in premise.free_symbols if self.are_positive or is_positive_by_nature(x)}
         earlier = [x for x in self._earlier() if x.free_symbols <= premise.free_symbols and x != premise]
         settings = [(premise, self.known), (sp.And(premise, *earlier), self.known)]
@@ -87,7 +90,7 @@ class Implication:
         outcomes = []
         for given, known in dict.fromkeys((given, known.condition) for given, known in settings):
             if (cells := solve(given & known)) is None or cells or not outcomes:
-                outcomes.append(self._compared(given, _rational(typed), Assumptions(known)))
+                outcomes.append(self._compared(given, typed, Assumptions(known)))
             if outcomes[-1].verdict.passes:
                 break
         best = min(outcomes, key=lambda outcome: _ORDER.index(outcome.verdict))
@@ -101,9 +104,8 @@ class Implication:
         overlap = compare_conditions(claimed, premise, known)
         if not overlap.equal and (moved := unrounded(typed, premise, known)) != claimed:
             claimed, verdict, overlap = moved, Verdict.ROUNDED, compare_conditions(moved, premise, known)
-        is_solving = all(x.is_solved for x in self.conclusion.relations) and not all(
-            x.is_solved or x.is_equation for x in self.premise.relations
-        )
+        is_solving = all(x.is_solved for x in self.conclusion.relations) or overlap.missing is not None
+        is_solving = is_solving and not all(x.is_solved or x.is_equation for x in self.premise.relations)
         is_moved = (
             is_solving and not self.conclusion.is_equations and _has_new_bound(claimed, premise & known.condition)
         )
@@ -111,7 +113,8 @@ class Implication:
             if not overlap.is_proved:
                 raise UndecidedError("no value was found at which it fails, but no proof either")
             return Outcome(verdict)
-        return self._failure(overlap, premise & known.condition, is_moved)
+        failure = self._failure(overlap, premise & known.condition, is_moved)
+        return replace(failure, has_same_bounds=_bounds(claimed) == _bounds(premise) != set())
 
     def _failure(self, overlap: Overlap, premise: Boolean, is_moved: bool) -> Outcome:
         line = self.premise.line
@@ -142,21 +145,15 @@ def _has_new_bound(claimed: Boolean, premise: Boolean) -> bool:
     return any(all(sign_of(f, {x: end}) for f in differences(premise)) for end in ends)
 
 
+def _bounds(condition: Boolean) -> set[sp.Expr]:
+    """The sizes of the end points of a condition on one unknown."""
+    symbols = list(condition.free_symbols)
+    if len(symbols) != 1 or not is_rational_in(symbols[0], differences(condition)):
+        return set()
+    return {abs(end) for end in end_points(differences(condition), symbols[0])}
+
+
 def _readable(condition: Boolean) -> Boolean:
     return condition.xreplace(
         {x: x.evalf(20) for x in condition.atoms(sp.Rational, sp.CRootOf) if not x.is_Rational or x.q > 20}
     )
-
-
-def _rational(condition: Boolean) -> Boolean:
-    """A transcendental inequality in one unknown as the intervals between its zeros."""
-    if isinstance(condition, sp.And | sp.Or):
-        return condition.func(*map(_rational, condition.args))
-    if not isinstance(condition, Relational) or len(condition.free_symbols) != 1:
-        return condition
-    (x,), gap = condition.free_symbols, condition.lhs - condition.rhs
-    if not any(f.has(x) for f in gap.atoms(sp.exp, sp.log, sp.atan, sp.asin, sp.acos)) and not any(
-        f.has(x) and not f.exp.is_Integer for f in gap.atoms(sp.Pow)
-    ):
-        return condition
-    return condition

@@ -16,9 +16,9 @@ from symctl.checking.working.forms import (
 )
 from symctl.checking.working.links import Attempt
 from symctl.checking.working.results import symbols_of
-from symctl.checking.working.scope import VARIABLES, Side, names_in
+from symctl.checking.working.scope import VARIABLES, Definition, Side, names_in
 from symctl.checking.working.words import DEMANDING
-from symctl.reading.syntax import Op
+from symctl.reading.syntax import Node, Op
 
 
 class Intent(Enum):
@@ -125,3 +125,34 @@ def _has_same_degrees(attempt: Attempt) -> bool:
 def _is_transcendental(attempt: Attempt) -> bool:
     """As in sqrt(x^2) = x or sin 2x = 2 sin x, which nobody leaves unsolved if they are equations."""
     return not all(x.is_rational_function() for pair in entries(attempt.left, attempt.right) for x in pair)
+
+
+def is_restated(attempt: Attempt, earlier: Definition, side: Side, is_document: bool) -> bool:
+    """Whether a name's second value was meant to be its first, worked out further, and not a new one."""
+    a, b, before = attempt.left, attempt.right, earlier.stated
+    if attempt.trace.is_vague or not entries(a, b):
+        return False
+    if not isinstance(before, Side):
+        return symbols_of(a) == symbols_of(b) and not earlier.line
+    left, right = symbols_of(a), symbols_of(b)
+    if is_literal(before.node) or (
+        left != right and (is_document or _variables(left) != _variables(right) or not right < left or not right)
+    ):
+        return False
+    is_formula = len(attempt.trace.used) > 1 or "operator" in attempt.trace.seen
+    if _outline(before.node) == _outline(side.node) or names_in(side.node) - names_in(before.node) - {
+        x.name for x in left
+    } - {"j", "pi", "e"}:
+        return False
+    if is_formula or not left:
+        return True
+    is_rewritten = is_unworked(before.node) or is_unworked(side.node)
+    return is_rewritten and (any(are_akin(x, y) for x, y in entries(a, b)) or (not is_document and are_alike(a, b)))
+
+
+def _outline(node: Node) -> str:
+    """How a term is built, whatever its numbers and signs are."""
+    node = node.bare
+    if node.op is Op.SIGN:
+        return _outline(node.children[0])
+    return f"({node.op.value} {node.text * (node.op is not Op.NUMBER)} {' '.join(map(_outline, node.children))})"

@@ -18,7 +18,9 @@ from symctl.checking.working.forms import entries, is_literal
 from symctl.checking.working.operators import DEGREE, as_matrix
 from symctl.checking.working.readings import Reading, Trace, Way, under_readings
 from symctl.checking.working.results import Result, is_positive_by_nature, symbols_of, with_positive
-from symctl.checking.working.scope import Scope, Side
+from symctl.checking.working.scope import Scope, Side, nodes_in
+from symctl.checking.working.relations import Relation
+from symctl.reading.syntax import Op
 from symctl.errors import SymctlError
 
 MOST_DECIMALS = 16
@@ -48,8 +50,14 @@ class Attempt:
     @cached_property
     def comparison(self) -> Comparison:
         if isinstance(self.left, list) and isinstance(self.right, list):
-            turned = compare(self.right[::-1], self.left, self.known)
-            return turned if turned.equal else compare(self.right, self.left, self.known)
+            pairs = pair_off(self.right, self.left, lambda a, b: bool(compare(a, b, self.known).equal))
+            spare = [x for k, x in enumerate(self.left) if k not in pairs.values()]
+            paired = [
+                self.left[pairs[k]] if k in pairs else spare.pop(0)
+                for k in range(min(map(len, (self.left, self.right))))
+                if k in pairs or spare
+            ]
+            return compare(self.right, paired if len(self.left) == len(self.right) else self.left, self.known)
         return compare(self.right, self.left, self.known)
 
     @property
@@ -74,8 +82,9 @@ class Link:
 class Linker:
     scope: Scope
     known: Assumptions
-    are_positive: bool
-    """Whether every parameter may be taken as positive."""
+    is_document: bool
+    """There every parameter may be taken as positive, and every long decimal as rounded."""
+    has_premise: bool
 
     def link(self, left: Side, right: Side, *, is_approximate: bool = False) -> Link:
         """Raises a SymctlError if a side has no value."""
@@ -87,7 +96,7 @@ class Linker:
         attempts = attempts or [self.attempt(left, right, Evaluation(self.scope, frozenset()))]
         tests: dict[Verdict, Callable[[Attempt], bool | None]] = {
             Verdict.CORRECT: lambda x: x.comparison.equal,
-            Verdict.ROUNDED: lambda x: _is_rounded(x, left, is_approximate),
+            Verdict.ROUNDED: lambda x: _is_rounded(x, left, is_approximate) or self.is_within_decimals(left, right, x),
         }
         sound = [x for x in attempts if not x.trace.fault or Way.EXACT in x.reading]
         for group in (sound, [x for x in attempts if x not in sound]):
@@ -97,7 +106,9 @@ class Linker:
         if unsure := next((x for x in attempts if x.comparison.equal is None), None):
             return Link(Verdict.UNDECIDED, unsure)
         own = [x for x in attempts if not x.reading & {Way.EXACT, Way.LATEST, Way.CONSTANTS}] or attempts
-        return Link(Verdict.WRONG, min(own, key=lambda x: (len(x.symbols), x.gap > 0.3, len(x.reading))), attempts)
+        return Link(
+            Verdict.WRONG, min(own, key=lambda x: (len(x.symbols), bool(x.gap > 0.3), len(x.reading))), attempts
+        )
 
     def _tried(self, left: Side, right: Side, reading: Reading) -> tuple[Attempt | None, Trace]:
         evaluation = Evaluation(self.scope, reading)
@@ -109,21 +120,62 @@ class Linker:
     def attempt(self, left: Side, right: Side, evaluation: Evaluation) -> Attempt:
         result, trace = Result(evaluation, right), evaluation.trace
         a, b = result.in_unit(evaluation.value(left)), result.value
+        if isinstance(a, list) != isinstance(b, list):
+            a, b = (list(x) if getattr(x, "is_Matrix", False) else x for x in (a, b))
         if not isinstance(a, list) and not isinstance(b, list):
             a, b = (as_matrix(x, y.shape) if y.is_Matrix else x for x, y in ((a, b), (b, a)))
             if trace.integration is not None:
                 a, b = a.diff(trace.integration), b.diff(trace.integration)
         symbols = (symbols_of(a) | symbols_of(b)) - {s}
-        is_any = self.are_positive or {"modulus", "arg"} & trace.seen
+        is_any = self.is_document or {"modulus", "arg"} & trace.seen
         known = with_positive(self.known, {x for x in symbols if is_any or is_positive_by_nature(x)})
         if "arg" in trace.seen and "cos" not in trace.seen and not isinstance(a, list) and not a.is_Matrix:
             turn = result.in_unit(2 * sp.pi / DEGREE if Way.DEGREES in evaluation.reading else 2 * sp.pi)
             a += turn * _whole_turns(a, b, turn, known)
         return Attempt(a, b, result, known)
 
+    def truth(self, relation: Relation, evaluation: Evaluation) -> bool | None:
+        """Whether an inequality between numbers holds under some reading. None if it has unknowns."""
+
+        def holds(own: Evaluation) -> tuple[bool | None, Trace]:
+            left, right = (own.value(side) for side in (relation.left, *relation.rights))
+            if relation.sign == "!=" and not isinstance(left, list) and not symbols_of([left, right]):
+                return not compare(
+                    left, as_matrix(right, left.shape) if left.is_Matrix else right, self.known
+                ).equal, own.trace
+            if (
+                getattr(left, "is_Matrix", False)
+                and right == 0
+                and relation.sign in (">", "<")
+                and left.is_symmetric()
+                and not left.free_symbols
+            ):
+                return bool((left if relation.sign == ">" else -left).is_positive_definite), own.trace
+            condition = relation.condition(own)
+            if condition.free_symbols or not condition.is_Relational:
+                return None if condition.free_symbols else bool(condition), own.trace
+            gap = sp.S.Zero if compare(left, right, self.known).equal else (left - right).evalf(30)
+            return bool(condition.func(gap, 0)), own.trace
+
+        truth = holds(evaluation)[0]
+        return (
+            truth is not None
+            and (truth or any(x for _, x, _ in under_readings(lambda x: holds(Evaluation(self.scope, x)))))
+            if truth is not None
+            else None
+        )
+
     def is_within_decimals(self, left: Side, right: Side, attempt: Attempt) -> bool:
         """Whether the gap is no more than the decimals on both sides could cause, if they were rounded."""
-        decimals = sorted(filter(_looks_rounded, attempt.trace.decimals))
+        decimals = sorted(
+            x for x in attempt.trace.decimals if x in self.scope.rounded or (self.is_document and _looks_rounded(x))
+        )
+        own = {x.text for x in nodes_in(right.node) if x.op is Op.NUMBER} & attempt.trace.decimals
+        if not set(decimals) - (own if is_literal(right.node) else set()) or symbols_of(attempt.left) != symbols_of(
+            attempt.right
+        ):
+            return False
+        decimals = sorted({*decimals, *own}) if is_literal(right.node) else decimals
         if len(decimals) > MOST_DECIMALS:
             return bool(attempt.gap < 0.05)
         moved = [self.attempt(left, right, Evaluation(self.scope, attempt.reading, moved=x)) for x in decimals]
@@ -144,7 +196,7 @@ class Linker:
 
 def _looks_rounded(decimal: str) -> bool:
     digits = decimal.lower().partition("e")[0].replace(".", "").lstrip("0")
-    return len(digits) > 3 or (len(digits) > 1 and not digits.endswith("5"))
+    return len(digits) > 3 or (len(digits) > 2 and not digits.endswith("5"))
 
 
 def _is_rounded(attempt: Attempt, left: Side, is_approximate: bool) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symctl.algebra.matrices import Matrix, determinant, identity, inverse, rank
+from symctl.algebra.matrices import Matrix, identity
 from symctl.algebra.symbols import s, t
 from symctl.checking.working import calculus
 from symctl.checking.working.readings import Reading, Trace, Way
@@ -35,9 +35,9 @@ _SCALARS: dict[str, Callable[..., sp.Expr]] = {
     **{name: lambda x, name=name: calculus.complex_part(name, x) for name in ("re", "im", "conj")},
 }
 _OF_SQUARE: dict[str, Callable[[Matrix], Any]] = {
-    "det": determinant,
-    "abs": determinant,
-    "inv": inverse,
+    "det": calculus.determinant,
+    "abs": calculus.determinant,
+    "inv": calculus.inverse,
     "adj": lambda A: A.adjugate(method="berkowitz"),
     "trace": sp.trace,
     "exp": calculus.exponential,
@@ -97,6 +97,8 @@ class Operators(Builder):
             self.small(node, base)
             if upper.bare.is_name("T") or upper.bare.is_name("t"):
                 return base.T
+            if self.scalar(upper) == -1:
+                return self.of_matrix(replace(node, text="inv"), base)
         elif upper.bare.is_name("T") and not base.is_number:
             raise self.fail(node, "this may be the transpose of a matrix that is not known")
         return super().power(node)
@@ -110,7 +112,7 @@ class Operators(Builder):
         self.small(node, matrix)
         if node.text in ("rank", "transpose", "'"):
             self.trace.is_vague |= node.text == "rank" and bool(matrix.free_symbols)
-            return sp.Integer(rank(matrix)) if node.text == "rank" else matrix.T
+            return calculus.rank(matrix) if node.text == "rank" else matrix.T
         if not matrix.is_square:
             raise self.fail(node, "this matrix is not square")
         if (found := _OF_SQUARE[node.text](matrix)) is None:

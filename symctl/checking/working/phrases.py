@@ -20,12 +20,15 @@ class Formula:
     text: str
     line: int
     is_latex: bool
+    sentence: str = ""
+    """The prose of the sentence that it stands in."""
     lead: str = ""
-    """The prose of its sentence before it."""
-    tail: str = ""
-    """The prose of its sentence after it."""
+    """The prose between the formula before and this one."""
     is_in_prose: bool = False
     """Whether nothing marks where the maths starts and stops."""
+    sentence_number: int = 0
+    item: int = 0
+    """The number of the item of a list that it stands in or after, counted through its section."""
 
     @property
     def has_arrow_in_system(self) -> bool:
@@ -42,18 +45,13 @@ def word_of(token: Token) -> str:
 
 
 def outermost(tokens: list[Token]) -> Iterator[int]:
-    """The places outside all brackets. The approach of `lim s -> 0` and an interval count as bracketed."""
-    depth, in_interval = 0, False
+    """The places outside all brackets. The approach of `lim s -> 0` counts as bracketed."""
+    depth = 0
     for k, token in enumerate(tokens):
         is_approach = is_mark(token, "→") and any(is_mark(x, "lim") for x in tokens[max(0, k - 3) : k])
         if not depth and not is_approach:
             yield k
-        opens_interval = k > 0 and is_mark(tokens[k - 1], "∈", "∪") and is_mark(token, *"([]")
-        if opens_interval or (is_mark(token, *"([{", "begin") and not (in_interval and token.text == "[")):
-            depth, in_interval = depth + 1, in_interval or opens_interval
-        elif is_mark(token, *")]}[", "end"):
-            depth = max(0, depth - 1)
-            in_interval = in_interval and depth > 0
+        depth = max(0, depth + is_mark(token, *"([{", "begin") - is_mark(token, *")]}", "end"))
 
 
 def marked_tokens(formula: Formula) -> tuple[Text, list[Token]]:
@@ -62,13 +60,17 @@ def marked_tokens(formula: Formula) -> tuple[Text, list[Token]]:
     tokens = list(WorkingScanner(source).tokens())[:-1]
     if not formula.is_latex:
         tokens = _with_prose(tokens)
-    for tidy in (_without_remarks, _with_decimal_commas, _with_gaps, _with_joined_rows, _without_cases):
+    for tidy in (
+        _without_intervals,
+        _without_remarks,
+        _with_decimal_commas,
+        _with_gaps,
+        _with_joined_rows,
+        _without_cases,
+    ):
         tokens = tidy(source, tokens)
-    lead, tail = (
-        [Token(Type.MARK, WORD + x.lower(), 0, 0) for x in re.findall(r"[^\W\d_]+", prose)]
-        for prose in (formula.lead, formula.tail)
-    )
-    return source, [*lead, *tokens, *tail]
+    lead = re.findall(r"[^\W\d_]+|^\.", formula.lead.lower())
+    return source, [*(Token(Type.MARK, x if x in (".", "and", "or") else WORD + x, 0, 0) for x in lead), *tokens]
 
 
 def _with_prose(tokens: list[Token]) -> list[Token]:
@@ -91,6 +93,41 @@ def _with_prose(tokens: list[Token]) -> list[Token]:
         if is_article or (is_wordlike(token) and (leads or follows) and not is_subject):
             marked[k] = replace(token, type=Type.MARK, text=WORD + token.text.lower())
     return marked
+
+
+def _without_intervals(source: Text, tokens: list[Token]) -> list[Token]:
+    """K ∈ (0, 30] as 0 < K <= 30."""
+    written: list[Token] = []
+    at = 0
+    while at < len(tokens):
+        is_member = at and (is_mark(tokens[at], "∈") or word_of(tokens[at]) == "in")
+        name, pieces, end = tokens[at - 1], list[Token](), at
+        while is_member and name.type in (Type.NAME, Type.WORD) and (found := _interval(tokens, end + 1, name)):
+            pieces += [replace(tokens[end], text="or")] * bool(pieces) + found[0]
+            end = found[1]
+            is_member = end < len(tokens) and (is_mark(tokens[end], "∪") or tokens[end].text == "U")
+        if pieces:
+            written[-1:], at = pieces, end
+        else:
+            written.append(tokens[at])
+            at += 1
+    return written
+
+
+def _interval(tokens: list[Token], start: int, name: Token) -> tuple[list[Token], int] | None:
+    """The comparisons for the interval that starts at a place, and the place after it."""
+    if start >= len(tokens) or not is_mark(tokens[start], *"([]"):
+        return None
+    outside = [start + 1 + k for k in outermost(tokens[start + 1 : start + 80])]
+    end = next((k for k in outside if is_mark(tokens[k], *")[]")), start)
+    commas = [k for k in outside if k < end and is_mark(tokens[k], ",", ";")]
+    if len(commas) != 1:
+        return None
+    low, high = (
+        Token(Type.MARK, "<=" if tokens[k].text == closed else "<", tokens[k].start, tokens[k].end)
+        for k, closed in ((start, "["), (end, "]"))
+    )
+    return [*tokens[start + 1 : commas[0]], low, name, high, *tokens[commas[0] + 1 : end]], end + 1
 
 
 def _without_remarks(source: Text, tokens: list[Token]) -> list[Token]:
@@ -117,8 +154,8 @@ def _with_decimal_commas(source: Text, tokens: list[Token]) -> list[Token]:
     for k, token in enumerate(tokens):
         if is_mark(token, *"([{"):
             is_call = k > 0 and tokens[k - 1].type is Type.FUNCTION and tokens[k - 1].text not in FUNCTIONS
-            is_interval = k > 0 and is_mark(tokens[k - 1], "∈", "∪", "_")
-            separating.append(token.text == "[" or is_call or is_interval or (k > 0 and tokens[k - 1].text == "diag"))
+            is_index = k > 0 and is_mark(tokens[k - 1], "_")
+            separating.append(token.text == "[" or is_call or is_index or (k > 0 and tokens[k - 1].text == "diag"))
         elif is_mark(token, *")]}") and len(separating) > 1:
             separating.pop()
         whole, comma = joined[-2:] if len(joined) > 1 else (token, token)

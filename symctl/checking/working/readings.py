@@ -62,7 +62,7 @@ class Trace:
     def permits(self, reading: Reading) -> bool:
         """Some readings would excuse the usual slips: radians for degrees, ln for log, a ratio for decibels."""
         seen, in_degrees = self.seen, Way.DEGREES in reading
-        if in_degrees and ("pi" in seen and not {"arc", "180"} & seen):
+        if in_degrees and "pi" in seen and "180" not in seen:
             return False
         if not in_degrees and {"quadrant", "arc"} <= seen and not {"pi", "57"} & seen:
             return False

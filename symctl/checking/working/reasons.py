@@ -1,6 +1,7 @@
 """What is said of a line."""
 
 import re
+from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
@@ -8,7 +9,9 @@ import sympy as sp
 from symctl.checking.equality import compare
 from symctl.checking.verdicts import Judgement, Verdict
 from symctl.checking.working.forms import entries
-from symctl.checking.working.links import Attempt
+from symctl.checking.working.links import Attempt, Link
+from symctl.checking.working.relations import Relation
+from symctl.checking.working.evaluation import Evaluation
 from symctl.derivation.blocks import Plain, Prose
 from symctl.errors import SymctlError
 from symctl.notation.formulas import in_decimals
@@ -23,17 +26,47 @@ _SUBJECTS = {
 }  # fmt: skip
 
 
+@dataclass(frozen=True)
+class Finding:
+    line: int
+    judgement: Judgement
+    is_given: bool = False
+    """Whether there was nothing to check, as in a definition."""
+
+
+def given(line: int, text: str) -> Finding:
+    return Finding(line, Judgement(Verdict.CORRECT, Plain(text)), is_given=True)
+
+
+def holds(link: Link, earlier: str) -> Judgement:
+    if link.verdict is Verdict.ROUNDED:
+        value = shown(link.attempt.left)
+        return said(link.verdict, "It is right to the digits given." + f" More exactly it is ${value}$." * bool(value))
+    return said(Verdict.CORRECT, f"It agrees with {earlier}." if earlier else "The two sides are equal.")
+
+
+def drawn(verdict: Verdict, place: str) -> Judgement:
+    return said(verdict, f"This follows from {place}{', rounded' * (verdict is Verdict.ROUNDED)}.")
+
+
+def false_inequality(relation: Relation, evaluation: Evaluation) -> Judgement:
+    left, right = (shown(evaluation.value(side)) for side in (relation.left, *relation.rights))
+    values = f": the left side is ${left}$ and the right side ${right}$" * bool(left and right)
+    return said(Verdict.WRONG, f"The inequality does not hold{values}.", "The inequality does not hold.")
+
+
 def said(verdict: Verdict, text: str, hint: str = "") -> Judgement:
     return Judgement(verdict, Prose(text), hint)
 
 
 def unread(error: Exception) -> Judgement:
     cause = re.split(r" \((?:line \d+, )?column \d+\)", str(error))[0]
-    return Judgement(Verdict.UNDECIDED, Plain(f"This cannot be worked out: {cause}."), "This line cannot be read.")
+    return Judgement(Verdict.UNDECIDED, Plain(f"This cannot be worked out: {cause}."))
 
 
 def undecided(text: str) -> Judgement:
-    return said(Verdict.UNDECIDED, text, "This line cannot be judged as it stands.")
+    """The reason is shown with hints too, so it holds no value."""
+    return Judgement(Verdict.UNDECIDED, Plain(text))
 
 
 def follows(fault: int) -> Judgement:

@@ -22,6 +22,8 @@ class Relation:
     left: Side
     rights: tuple[Side, ...]
     """Several are alternatives."""
+    is_doubtful: bool = False
+    """Whether it may have been meant as an identity, which it is not."""
 
     @property
     def is_equation(self) -> bool:
@@ -58,6 +60,8 @@ class Relation:
     def condition(self, evaluation: Evaluation, *, is_typed: bool = False) -> Boolean:
         if self.is_equation:
             return sp.And(*(sp.Eq(f, 0, evaluate=False) for f in self.residuals(evaluation)))
+        if self.sign == "∈":
+            raise UndecidedError("only an interval is understood after ∈")
         sides = [evaluation.value(side, is_typed=is_typed) for side in (self.left, self.rights[0])]
         if any(isinstance(x, list) or x.is_Matrix or x.has(sp.I) for x in sides):
             raise UndecidedError("only real values can be compared")
@@ -73,6 +77,14 @@ class Statement:
     clauses: tuple[tuple[Relation, ...], ...]
     line: int
     is_either: bool = False
+    fault: int = 0
+    """The line of the slip that it carries."""
+    since: int = 0
+    """The first line, if it gathers several."""
+
+    @property
+    def place(self) -> str:
+        return f"lines {self.since} to {self.line}" if 0 < self.since < self.line else f"line {self.line}"
 
     @property
     def relations(self) -> list[Relation]:

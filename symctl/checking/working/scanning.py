@@ -12,6 +12,9 @@ from symctl.reading.tokens import Scanner, Type
 WORD, UNIT = "word:", "unit:"
 """The marks for a word of prose and for a unit begin so."""
 
+SPECTRA = ("eig", "roots", "poles")
+"""Functions whose values come in no order."""
+
 Found = list[tuple[Type, str]]
 
 _END = "(?![A-Za-z])"
@@ -32,6 +35,7 @@ _MARKS = {
     r"\.{3}|…": "?",
     r"\.(?=\s|$|[¶¦⟧])": ".",
     r"\.'": "'",
+    "@": "*",
     r"!(?!=)": "!",
     r"\|\s*_": "at",
     r"\\\{": "{",
@@ -42,6 +46,7 @@ _FUNCTIONS = {
     **{x: x for x in ["det", "adj", "rank", "trace", "arg", "conj", "expm", "atan2", "cot", "sec", "csc", "log2", "max", "min", "inv", "transpose"]},
     **{x: x for x in ["diff", "limit", "laplace", "ilaplace", "sind", "cosd", "tand", "asind", "acosd", "atand", "mag2db", "db2mag"]},
     **{"tr": "trace", "Tr": "trace", "Re": "re", "real": "re", "Im": "im", "imag": "im", "angle": "arg", "Arg": "arg"},
+    **{"eig": "eig", "eigvals": "eig", "eigenvalues": "eig", "roots": "roots", "pole": "poles", "poles": "poles"},
     **{"inverse": "inv", "int": "integrate", "integrate": "integrate", "lg": "log10", "arctg": "atan", "tg": "tan"},
 }  # fmt: skip
 _NEED_NO_BRACKET = ("det", "adj", "rank", "trace", "arg", "cot")

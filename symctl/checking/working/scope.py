@@ -19,6 +19,7 @@ from symctl.reading.syntax import Node, Op
 from symctl.reading.tokens import Token, Type
 
 VARIABLES = ("s", "t", "z", "p")
+ARGUMENTS = (*VARIABLES, "omega", "w", "x", "k", "n", "tau", "lambda")
 _INITIALS = ("GM", "PM", "OS", "BW", "DC")
 
 
@@ -47,8 +48,9 @@ class Definition:
     variable: str = ""
     fault: int = 0
     """The line of the slip that it carries."""
-    is_passing: bool = False
-    """Whether it was only supposed, or is not the name's first meaning."""
+    is_supposed: bool = False
+    is_second: bool = False
+    """Whether the name had another meaning before."""
     is_implied: bool = False
 
 
@@ -60,13 +62,21 @@ class Scope:
     definitions: dict[str, Definition] = field(default_factory=dict)
     hidden: set[str] = field(default_factory=set)
     """The names that are being solved for, whatever they were before."""
+    rounded: set[str] = field(default_factory=set)
+    """The decimals that are known to be roundings."""
 
-    def give(self, name: str, value: Any) -> None:
-        """Note an input of the problem."""
-        value = getattr(value, "expr", value)
-        if isinstance(value, sp.Expr | sp.MatrixBase):
-            self.know(value.free_symbols)
-            self.define(name, Definition(value, value))
+    def give(self, inputs: Mapping[str, Any]) -> None:
+        """Note the inputs of the problem. Until the person says otherwise, G is its plant."""
+        for name, given in inputs.items():
+            value = getattr(given, "expr", given)
+            if isinstance(value, sp.Expr | sp.MatrixBase):
+                self.know(value.free_symbols)
+                self.define(name, Definition(value, value))
+                if name in ("plant", "tf") and not self.names.is_parameter("G"):
+                    self.define("G", Definition(value, value, is_implied=True))
+
+    def note_rounded(self, node: Node) -> None:
+        self.rounded |= {x.text for x in nodes_in(node) if x.op is Op.NUMBER and "." in x.text}
 
     def know(self, symbols: Iterable[sp.Symbol]) -> None:
         for symbol in symbols:
@@ -75,7 +85,8 @@ class Scope:
 
     def define(self, name: str, definition: Definition) -> None:
         self.names.declare(name)
-        self.forget(place(name, definition.variable))
+        for filed in (key(name), *([] if definition.variable else self.functions(name))):
+            self.forget(filed)
         self.file(place(name, definition.variable), definition)
 
     def file(self, filed: str, definition: Definition) -> None:
@@ -85,6 +96,10 @@ class Scope:
     def forget(self, filed: str) -> None:
         mention = f"<{filed.partition('(')[0]}>"
         self.definitions = {k: x for k, x in self.definitions.items() if k != filed and mention not in k}
+
+    def forget_name(self, name: str) -> None:
+        for filed in (key(name), *self.functions(name)):
+            self.forget(filed)
 
     def functions(self, name: str) -> list[str]:
         return [filed for filed in self.definitions if filed.startswith(key(name) + "(")]

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from symctl.checking.working.layout import CLOSE, COLUMN, OPEN, ROW
 from symctl.checking.working.phrases import RELATIONS, Formula, is_mark, marked_tokens, outermost, word_of
-from symctl.checking.working.scanning import Text
-from symctl.checking.working.words import ASIDE, CONCLUDING, NEUTRAL
+from symctl.checking.working.scanning import SPECTRA, Text
+from symctl.checking.working.words import ASIDE, CONCLUDING, NEUTRAL, words_in
 from symctl.reading.names import key
 from symctl.reading.tokens import Token, Type
 
@@ -53,10 +53,18 @@ class Clause:
         return self.terms[0].heading if self.signs and self.signs[0] in EQUALS else None
 
     @property
+    def takes_list(self) -> bool:
+        return bool(self.subject) or any(x.text in SPECTRA for x in self.terms[0].tokens[:1])
+
+    @property
     def solves_for(self) -> set[str]:
         """The names that stand alone, as in K = 2 and 0 < K < 30."""
         terms = self.terms[:1] if self.subject else [] if set(self.signs) <= set(EQUALS) else self.terms
-        return {key(heading[0]) for term in terms if (heading := term.heading)}
+        return {
+            key(heading[0])
+            for term in terms
+            if (heading := term.heading) and heading[1] in ("", "s", "t", "z", "p", "omega")
+        }
 
 
 @dataclass
@@ -66,8 +74,8 @@ class Step:
     clauses: list[Clause]
     words: frozenset[str]
     """The words of its sentence."""
-    formula: int
-    """The number of the formula that it starts in."""
+    formula: Formula
+    """The one that it starts in."""
     is_either: bool = False
     """Whether its clauses are alternatives."""
 
@@ -75,12 +83,22 @@ class Step:
     def terms(self) -> list[Term]:
         return [term for clause in self.clauses for term in (*clause.terms, *clause.others)]
 
+    @property
+    def names(self) -> set[str]:
+        return {name for term in self.terms for name in term.names}
 
-def steps_of(formulas: Iterable[Formula]) -> list[Step]:
-    reader = _Steps()
-    for number, formula in enumerate(formulas):
-        reader.read(formula, number)
-    return [part for step in reader.steps for part in _parted(step)]
+    @property
+    def solves_for(self) -> set[str]:
+        return {name for clause in self.clauses for name in clause.solves_for}
+
+    @property
+    def is_solved(self) -> bool:
+        return all(clause.solves_for for clause in self.clauses)
+
+    def mentions(self, name: str) -> bool:
+        """A run of plain letters is not yet split into names, and so may hold it."""
+        words = (key(x.text) for term in self.terms for x in term.tokens if x.type is Type.WORD and len(x.text) < 5)
+        return key(name) in self.names or any(key(name) in word for word in words)
 
 
 def _parted(step: Step) -> Iterator[Step]:
@@ -92,17 +110,20 @@ def _parted(step: Step) -> Iterator[Step]:
     yield step
 
 
-class _Steps:
+class Steps:
     def __init__(self) -> None:
         self.steps: list[Step] = []
         self.between: list[str] = []
         """The marks and words since the last clause."""
         self.in_system = False
 
-    def read(self, formula: Formula, number: int) -> None:
+    def finished(self) -> list[Step]:
+        return [part for step in self.steps for part in _parted(step)]
+
+    def read(self, formula: Formula) -> None:
         source, tokens = marked_tokens(formula)
-        self.formula, self.number, self.in_system = formula, number, False
-        self.words = frozenset(filter(None, map(word_of, tokens)))
+        self.formula, self.in_system = formula, False
+        self.words = frozenset(filter(None, map(word_of, tokens))) | words_in(formula.sentence)
         breaks = [k for k in outermost(tokens) if is_mark(tokens[k], *_BREAKS) or word_of(tokens[k])]
         self.between.append(ROW)
         for start, end in pairwise([-1, *breaks, len(tokens)]):
@@ -141,7 +162,7 @@ class _Steps:
             if last.clauses[0].subject and not last.clauses[-1].subject:
                 # In `a ⇒ x = 1, b ⇒ y = 2` the comma parts two arguments.
                 self.steps.append(replace(last, arrow="", clauses=[last.clauses.pop()]))
-        self.steps.append(Step(arrow, [clause], self.words, self.number))
+        self.steps.append(Step(arrow, [clause], self.words, self.formula))
 
     def stays_in(self, last: Step, between: list[str]) -> bool:
         if _arrow(between) or {";", ".", ":", OPEN, CLOSE} & set(between):
@@ -165,7 +186,7 @@ class _Steps:
         """A term with no relation: a further value, the start of a chain, or a mention."""
         last = self.steps[-1] if self.steps else None
         is_listed = between and set(between) <= {",", "and", "or"}
-        if last and is_listed and last.clauses[-1].subject and _is_value(clause.terms[0]):
+        if last and is_listed and last.clauses[-1].takes_list and _is_value(clause.terms[0]):
             last.clauses[-1].others.append(clause.terms[0])
         elif ROW in between or not last:
             self.start(clause, _arrow(between))

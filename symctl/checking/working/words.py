@@ -1,5 +1,7 @@
 """The words and units that stand around formulas, and what they say of them."""
 
+import re
+
 import sympy as sp
 
 
@@ -7,9 +9,13 @@ def _set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
-CONCLUDING = _set("so hence thus therefore then whence consequently gives giving yields yielding implies donc")
+CONCLUDING = _set(
+    "so hence thus therefore then whence consequently gives giving yields yielding implies donc roots solutions"
+)
 SUPPOSING = _set("if when whenever suppose supposing assume assuming unless provided for at case try whether until")
-DEFINING = _set("let now take set choose define put given")
+PASSING = _set("if when whenever unless provided for at case try whether until")
+"""A value after one of these holds for its sentence alone."""
+DEFINING = _set("let now take set choose define put given consider another new instead")
 ASIDE = _set("where with for at when if since because using as")
 """These bring in the data of the formula before them."""
 DEMANDING = _set(
@@ -29,7 +35,7 @@ NEUTRAL = (
     | _set(
         "and or but which that is are was we get gets have has obtain obtains find finds becomes become also finally "
         "first next here check note indeed namely holds again solve solving equation require requires need needs iff "
-        "compute computing substituting follows exactly this the step answer result"
+        "whose has two compute computing substituting follows exactly this the step answer result"
     )
 )
 """Next to one of these a formula is whole, as it is not in "half of 10 = 5" or "2*30 = 1 minute"."""
@@ -49,3 +55,8 @@ UNITS: dict[str, sp.Expr] = {
 LETTER_UNITS = _set("s V A W N m F H J Omega")
 """Units only where they cannot be names."""
 SCALES = _set("thousand million billion minute minutes min hour hours day days dozen rpm cm percent decade decades")
+
+
+def words_in(sentence: str) -> frozenset[str]:
+    """The `not` of "not stable" denies no formula."""
+    return frozenset(re.findall(r"[^\W\d_]{2,}", re.sub(r"\bnot (?:\w+ly )?\w+(?:able|ular)\b", "", sentence.lower())))

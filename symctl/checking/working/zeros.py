@@ -2,11 +2,17 @@
 
 from itertools import pairwise
 
+from typing import Any
+
 import mpmath
 import sympy as sp
 
 from symctl.algebra.numeric import Number, Point, polynomial_roots, to_sympy
 from symctl.checking.sampling import Sampler
+from symctl.algebra.matrices import identity
+from symctl.checking.working.calculus import determinant
+from symctl.algebra.symbols import s
+from symctl.reading.values import from_coefficients
 from symctl.errors import UndecidedError
 
 HIGHEST_DEGREE = 40
@@ -80,3 +86,18 @@ def _zeros(residual: sp.Expr, x: sp.Symbol, near: list[sp.Expr]) -> list[Number]
                 a, b = (middle, b) if ((value(middle) or 0) < 0) == (fa < 0) else (a, middle)
             found += [a] * _vanishes(residual, {x: a})
     return [a for k, a in enumerate(found) if all(abs(a - b) > abs(a) / 10**20 for b in found[:k])]
+
+
+def spectrum(name: str, value: Any) -> list[sp.Expr]:
+    """The eigenvalues of a matrix, the roots of a polynomial or of its row of coefficients, or the poles of a ratio."""
+    if isinstance(value, list) or (name == "eig") != bool(value.is_Matrix and value.is_square):
+        raise UndecidedError(f"{name} is not taken of such a value")
+    if value.is_Matrix:
+        value = determinant(s * identity(value.rows) - value) if name == "eig" else from_coefficients(list(value))
+    if len(value.free_symbols) != 1 or not value.is_rational_function():
+        raise UndecidedError(f"{name} is worked out only where all the coefficients are numbers")
+    polynomial = sp.Poly(sp.fraction(sp.cancel(value))[name == "poles"], *value.free_symbols)
+    if not 0 < polynomial.degree() <= HIGHEST_DEGREE:
+        raise UndecidedError(f"{name} is worked out for degrees from 1 to {HIGHEST_DEGREE}")
+    x, factors = polynomial.gen, polynomial.sqf_list()[1]
+    return [root for factor, count in factors for root in solutions([factor.as_expr()], x, [])[0] * count]
