@@ -10,6 +10,7 @@ import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 from sympy.polys.rings import PolyElement, PolyRing
 
+from symctl.algebra.monomials import as_expr, whole_terms
 from symctl.algebra.numeric import sign
 from symctl.algebra.symbols import s
 from symctl.errors import UndecidedError
@@ -58,7 +59,10 @@ class Field:
         """A value that is free of the variable."""
         value = sp.S(value)
         if value.is_Rational:
-            return self.domain.convert(value.p) / self.domain.convert(value.q)
+            if self.is_rational:
+                return self.domain(value.p, value.q)
+            whole = self.domain.convert(value.p)
+            return whole if value.q == 1 else whole / self.domain.convert(value.q)
         if value in self._known:
             return self._known[value]
         if value.is_Add:
@@ -74,6 +78,8 @@ class Field:
         """Numerator and denominator of a rational function of the variable. Common factors may remain."""
         if value == self.variable:
             return self.ring.gens[0], self.ring.one
+        if (whole := whole_terms(value)) and whole[0] == self.variable:
+            return self.ring.from_dict({(k,): self.domain.convert(c) for k, c in whole[1]}), self.ring.one
         if not value.has(self.variable):
             return self.ring.ground_new(self.element(value)), self.ring.one
         if value.is_Pow:
@@ -105,9 +111,11 @@ class Field:
         if self.ground.is_Algebraic:
             top, bottom = top.quo_ground(bottom.LC), bottom.monic()
             return sp.expand(top.as_expr()) / sp.expand(bottom.as_expr())
-        return top.as_expr() / bottom.as_expr()
+        return as_expr(top) if bottom.is_one else as_expr(top) / as_expr(bottom)
 
     def polynomial_expr(self, polynomial: Polynomial) -> sp.Expr:
+        if self.is_rational:
+            return as_expr(polynomial)
         return sp.Add(*(self.expr(c) * self.variable**k for (k,), c in polynomial.items()))
 
     def matrix_expr(self, matrix: DomainMatrix) -> sp.ImmutableMatrix:
@@ -251,5 +259,11 @@ def tidy_matrix(matrix: sp.MatrixBase) -> sp.ImmutableMatrix:
 
 def coefficients_of(polynomial: sp.Expr, length: int | None = None) -> list[sp.Expr]:
     """The coefficients of a polynomial in s, from the constant upwards."""
+    return list(_coefficients_of(polynomial, length))
+
+
+# Each step of a derivation asks for those of the same polynomial.
+@lru_cache(maxsize=32, typed=True)
+def _coefficients_of(polynomial: sp.Expr, length: int | None) -> list[sp.Expr]:
     field = Field([polynomial])
     return [field.expr(c) for c in coefficients(field.polynomial(polynomial), length)]

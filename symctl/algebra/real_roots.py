@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from itertools import pairwise
+from itertools import dropwhile, pairwise, zip_longest
+from operator import not_
 
 import sympy as sp
 
@@ -38,9 +39,24 @@ class RealRoot:
             else:
                 self.high = middle
 
+    def _jump(self, parts: int) -> bool:
+        """Narrow to the one of so many parts that the secant points at, if the root is there (Abbott's refinement)."""
+        (a, b), (c, d) = (_scaled_value(self.factor, x) for x in (self.low, self.high))
+        width = (self.high - self.low) / parts
+        low = self.low + width * (parts * a * d // (a * d - c * b))
+        is_there = sign_at(self.field, self.factor, low) != sign_at(self.field, self.factor, low + width)
+        if is_there:
+            self.low, self.high = low, low + width
+        return is_there
+
     def decimal(self, digits: int = DIGITS) -> sp.Float:
+        parts = 2
         while (self.high - self.low) * 10 ** (digits + 1) > min(abs(self.low), abs(self.high)):
-            self.halve()
+            if self.field.is_rational and self._jump(parts):
+                parts = min(parts * parts, 10 ** (digits + 1))
+            else:
+                parts = max(math.isqrt(parts), 2)
+                self.halve()
         return sp.Float(sp.Rational(self.low), digits)
 
     def expr(self) -> sp.Expr:
@@ -69,11 +85,16 @@ def value_at(field: Field, polynomial: Polynomial, point: Fraction) -> Element:
 def sign_at(field: Field, polynomial: Polynomial, point: Fraction) -> int:
     if not field.is_rational:
         return field.sign(value_at(field, polynomial, point))
-    # Whole numbers, since every step with fractions would cost a greatest common divisor.
+    value, _ = _scaled_value(polynomial, point)
+    return (value > 0) - (value < 0)
+
+
+def _scaled_value(polynomial: Polynomial, point: Fraction) -> tuple[int, int]:
+    """A fixed positive multiple of the value, as a fraction that is not reduced: each step would cost a gcd."""
     value, scale = 0, 1
     for c in _whole_coefficients(polynomial):
         value, scale = value * point.numerator + c * scale, scale * point.denominator
-    return (value > 0) - (value < 0)
+    return value, scale // point.denominator
 
 
 @lru_cache(maxsize=64)
@@ -122,13 +143,27 @@ def simplest(low: Fraction | None, high: Fraction | None) -> Fraction:
 
 
 def sturm_chain(a: Polynomial, b: Polynomial) -> list[Polynomial]:
+    """a, b and the negated remainders, each up to a positive factor."""
+    if a.ring.domain.is_QQ and a and b:
+        return [a, b, *map(a.ring.from_list, _whole_remainders(_whole_coefficients(a), _whole_coefficients(b)))]
     chain = [a]
     while b:
         chain.append(b)
         a, b = b, -a.rem(b)
-        if b and b.ring.domain.is_QQ:
-            b = b.quo_ground(abs(b.LC))
     return chain
+
+
+def _whole_remainders(a: list[int], b: list[int]) -> Iterator[list[int]]:
+    while True:
+        size, side = abs(b[0]), 1 if b[0] > 0 else -1
+        while len(a) >= len(b):
+            a = [size * x - side * a[0] * y for x, y in zip_longest(a[1:], b[1:], fillvalue=0)]
+            a = list(dropwhile(not_, a))
+        if not a:
+            return
+        common = math.gcd(*a)
+        a, b = b, [-x // common for x in a]
+        yield b
 
 
 def sign_changes(signs: Iterable[int]) -> int:

@@ -2,16 +2,18 @@
 
 import math
 import re
+from functools import lru_cache
 from itertools import groupby, pairwise
 
 import mpmath
 import sympy as sp
 
+from symctl.algebra.monomials import whole_terms
 from symctl.algebra.symbols import s, t
 from symctl.errors import UndecidedError
 from symctl.greek import GREEK
 from symctl.notation.ordering import factor_key, is_negative, ordered_terms
-from symctl.notation.style import as_decimal, current_style
+from symctl.notation.style import Style, as_decimal, current_style
 
 _FUNCTIONS = {name: name for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")} | {
     "log": "ln", "asin": "arcsin", "acos": "arccos", "atan": "arctan",
@@ -23,6 +25,7 @@ _STEM_AND_INDEX = re.compile(
 )
 
 
+@lru_cache(maxsize=256)
 def name_tex(name: str) -> str:
     """Kp and K_p as K with the index p; a longer name as one word; a signal's primes as dots."""
     if order := len(name) - len(name.rstrip("'")):
@@ -75,8 +78,12 @@ def join_factors(factors: list[str]) -> str:
 
 
 def expression_tex(value: sp.Expr) -> str:
-    if value.is_Integer:
-        return str(value)
+    return str(value.p) if value.is_Integer else _written(value, current_style())
+
+
+# A derivation writes most of its values several times.
+@lru_cache(maxsize=1024, typed=True)
+def _written(value: sp.Expr, _: Style) -> str:
     if value.is_Float:
         return _decimal(value)
     if value.is_Rational and (decimal := as_decimal(value)):
@@ -104,6 +111,8 @@ def _decimal(value: sp.Float) -> str:
 
 
 def _sum(total: sp.Expr) -> str:
+    if (whole := whole_terms(total)) and whole[0] != t and whole[1][0][1] > 0:
+        return join_terms([_monomial(whole[0], k, c) for k, c in whole[1]])
     if total.has(s):
         return _polynomial(total)
     if total.has(sp.I) and not total.has(t):
@@ -116,6 +125,11 @@ def _sum(total: sp.Expr) -> str:
         sign, top = ("-", -top) if all(map(is_negative, top.args)) else ("", top)
         return rf"{sign}\frac{{{_sum(top)}}}{{{below}}}"
     return join_terms([expression_tex(term) for term in ordered_terms(total)])
+
+
+def _monomial(x: sp.Symbol, power: int, coefficient: int) -> str:
+    size = [str(abs(coefficient))] * (abs(coefficient) != 1 or not power)
+    return "-" * (coefficient < 0) + join_factors(size + [expression_tex(x**power)] * bool(power))
 
 
 def _over_common_denominator(total: sp.Expr) -> tuple[sp.Expr, int]:
@@ -189,7 +203,7 @@ def _factors(number: sp.Expr, factors: list[sp.Expr], *, alone: bool = True) -> 
     count = expression_tex(number)
     if alone and count == "1" and len(factors) == 1:
         return expression_tex(factors[0])
-    ordered = sorted(factors, key=factor_key)
+    ordered = sorted(factors, key=factor_key) if len(factors) > 1 else factors
     written = [_function(x, is_last=False) if x.is_Function else _operand(x) for x in ordered[:-1]]
     return join_factors([count] * (count != "1" or not factors) + written + [_operand(x) for x in ordered[-1:]])
 

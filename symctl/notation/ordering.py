@@ -75,7 +75,8 @@ def ordered_terms(total: sp.Expr) -> list[sp.Expr]:
 
 
 def is_negative(term: sp.Expr) -> bool:
-    return bool(term.as_coeff_Mul()[0].is_negative)
+    number = term.as_coeff_Mul()[0]
+    return bool(number.p < 0 if number.is_Rational else number.is_negative)
 
 
 def factor_key(factor: sp.Expr) -> tuple[Any, ...]:

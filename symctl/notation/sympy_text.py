@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
+from symctl.algebra.monomials import whole_terms
 from symctl.algebra.numeric import DIGITS
 
 
@@ -15,6 +16,23 @@ class _Printer(StrPrinter):
         name = symbol.name
         is_taken = hasattr(sp, name) or hasattr(builtins, name) or keyword.iskeyword(name)
         return f"Symbol({name!r})" if is_taken or not name.isidentifier() else name
+
+    def _print_Add(self, total: sp.Add, order: str | None = None) -> str:
+        # SymPy takes seconds to order the terms of a large Routh table.
+        if len(total.args) < 3 or not (whole := whole_terms(total)):
+            return super()._print_Add(total, order)
+        x, terms = self._print(whole[0]), []
+        for k, c in whole[1]:
+            factors = [str(abs(c))] * (abs(c) != 1 or not k) + [f"{x}**{k}" if k > 1 else x] * bool(k)
+            terms.append(("- " if c < 0 else "+ ") + "*".join(factors))
+        return "-" * (terms[0][0] == "-") + " ".join(terms)[2:]
+
+    def _print_Mul(self, product: sp.Mul) -> str:
+        above = [x for x in product.args if x.is_Add]
+        below = [x.base for x in product.args if x.is_Pow and x.exp is sp.S.NegativeOne and x.base.is_Add]
+        if len(product.args) == 2 and above and below:
+            return f"({self._print(above[0])})/({self._print(below[0])})"
+        return super()._print_Mul(product)
 
     def _print_Float(self, number: sp.Float) -> str:
         return str(sp.Float(number, DIGITS))
