@@ -85,4 +85,18 @@ def neat(value: sp.Expr) -> sp.Expr:
     """A value that is made of such times, in its shortest form; a decimal where a constant has no short one."""
     if value.has(sp.Float):
         return decimal(number(value)) if value.is_number else sp.factor_terms(value.evalf(CARRIED_DIGITS))
-    return settled(min(sp.factor(value), sp.expand(value), key=sp.count_ops))
+    forms = [upright(sp.factor(value)), sp.expand(value), *[upright(value)] * (not value.is_number)]
+    return settled(min(forms, key=sp.count_ops))
+
+
+def upright(value: sp.Expr) -> sp.Expr:
+    """A product with each sum in it turned to be positive, as in (17 - e²)/2. Parameters are judged at 1."""
+    coefficient, rest = value.as_coeff_Mul()
+    factors = []
+    for factor in sp.Mul.make_args(rest):
+        base, power = factor.as_base_exp()
+        if base.is_Add and power.is_Integer and base.xreplace(dict.fromkeys(base.free_symbols, sp.S.One)).is_negative:
+            coefficient, factor = coefficient * (-1) ** abs(power), (-base) ** power
+        factors.append(factor)
+    rest = sp.Mul(*factors)
+    return sp.Mul(coefficient, rest, evaluate=False) if rest.is_Add and abs(coefficient) != 1 else coefficient * rest

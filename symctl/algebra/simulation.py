@@ -8,10 +8,12 @@ import mpmath
 import sympy as sp
 
 from symctl.algebra.fields import coefficients_of
+from symctl.algebra.symbols import s
 
 SAMPLES = 400
 LOOP_STEPS = 6000
-MOST_LOOP_STEPS = 60_000
+MOST_LAGS = 2000
+"""The number of delays beyond which a simulation takes the delay as short."""
 
 
 def floats(values: Any) -> Any:
@@ -30,36 +32,43 @@ def duration(poles: Sequence[complex]) -> float:
     return max(times, default=10)
 
 
-def free_motion(A: Any, start: Any, end: float) -> tuple[Any, Any]:
+def free_motion(A: Any, start: Any, end: float, count: int = SAMPLES) -> tuple[Any, Any]:
     """The times from 0 to `end`, and at each a row with the state of x' = Ax."""
     import numpy as np
 
-    times, states = np.linspace(0, end, SAMPLES + 1), [np.asarray(start, dtype=float).ravel()]
+    times, states = np.linspace(0, end, count + 1), [np.asarray(start, dtype=float).ravel()]
     step = _exponential(A * times[1])
-    for _ in range(SAMPLES):
+    for _ in range(count):
         states.append(step @ states[-1])
     return times, np.array(states)
 
 
-def step_response(numerator: sp.Expr, denominator: sp.Expr, end: float | None = None) -> tuple[Any, Any]:
+def step_response(
+    numerator: sp.Expr, denominator: sp.Expr, end: float | None = None, count: int = SAMPLES
+) -> tuple[Any, Any]:
     """The times and the output of a proper transfer function."""
     import numpy as np
 
     A, (output,) = _controller_form([numerator], denominator)
-    times, states = free_motion(A, np.eye(len(A))[-1], end or duration(poles_of(denominator)))
+    times, states = free_motion(A, np.eye(len(A))[-1], end or duration(poles_of(denominator)), count)
     return times, states @ output
 
 
 def loop_response(forward: sp.Expr, around: sp.Expr, denominator: sp.Expr, delay: float, end: float) -> tuple[Any, Any]:
     """The step response of forward/(denominator + around·exp(-delay·s)), on a fine grid that divides the delay.
 
-    The error is taken as linear on each step, with its own values just before and after a jump.
+    The error is taken as linear on each step, with its own values just before and after a jump. Over a time
+    of thousands of delays no grid can do that, and Padé's fraction stands for the delay.
     """
     import numpy as np
 
+    if end > MOST_LAGS * delay:
+        x = sp.Rational(f"{delay:.15g}") * s
+        top, bottom = (120 + 12 * x**2 + side * (60 * x + x**3) for side in (-1, 1))
+        return step_response(forward * bottom, denominator * bottom + around * top, end, LOOP_STEPS)
     A, (output, measured) = _controller_form([forward, around], denominator)
-    lag = max(math.ceil(delay / end * LOOP_STEPS), min(20, int(delay / end * MOST_LOOP_STEPS)), 1)
-    count, n = min(math.ceil(end / delay * lag), MOST_LOOP_STEPS), len(A)
+    lag = max(math.ceil(delay / end * LOOP_STEPS), 12)
+    count, n = math.ceil(end / delay * lag), len(A)
     with_slope = np.eye(n + 1, k=1)
     with_slope[:n, :n] = A * delay / lag
     step, state = _exponential(with_slope), np.zeros(n + 1)

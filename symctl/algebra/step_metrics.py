@@ -96,6 +96,12 @@ class StepResponse:
         )
 
     @property
+    def may_pass_late(self) -> bool:
+        """Whether the slowest mode can take the response beyond its final value, however little."""
+        slowest = max(self._transient.terms, key=lambda x: x.pole.real, default=None)
+        return slowest is not None and bool(slowest.pole.imag or slowest.weights[-1] > 0)
+
+    @property
     def overshoot(self) -> sp.Expr:
         return sp.S.Zero if self.peak_time is None else self.excess(self.peak_time)
 

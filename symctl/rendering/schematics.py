@@ -2,6 +2,7 @@
 
 A component is drawn where its place has a label: "input resistor", "input capacitor", "feedback resistor", and
 "feedback capacitor" or "series capacitor". The voltages are "input", "between" and "output".
+With an "integrator resistor", "integrator capacitor" and "integrator output", the inverter adds that stage too.
 """
 
 from collections.abc import Mapping
@@ -18,19 +19,42 @@ from symctl.rendering.plots import WIDTH
 
 _INCHES_PER_UNIT = 0.34
 _BRANCH = 3.6
+_SHORT = 2.6
+_DROP = 4.9
+"""From one stage down to the one beside it."""
 _GAP = 1.5
 """Between two components in parallel."""
 
 
 def draw_schematic(drawing: Drawing, schematic: Schematic) -> None:
     labels, sketch = schematic.labels, _Sketch(drawing.add_axes((0, 0, 1, 1)))
+    has_integrator = "integrator resistor" in labels
+    if has_integrator:
+        sketch.wire((-1.2, 0), (0, 0))
+        sketch.terminal((-1.2, 0), labels["input"], side=-1)
+        labels = {**labels, "input": ""}
     x, y = sketch.stage((0, 0), labels, inverts=schematic.circuit == "inverting")
+    if has_integrator:
+        _draw_integrator(sketch, labels, (x, y))
     if resistors := labels.get("inverter resistors"):
         sketch.write(x, y - 0.45, labels["between"])
-        x, y = sketch.stage((x, y), {"input resistor": resistors, "feedback resistor": resistors}, length=2.6)
+        x, y = sketch.stage((x, y), {"input resistor": resistors, "feedback resistor": resistors}, length=_SHORT)
     sketch.wire((x, y), (x + 0.7, y))
     sketch.terminal((x + 0.7, y), labels["output"], side=1)
     drawing.set_size_inches(*sketch.finish())
+
+
+def _draw_integrator(sketch: "_Sketch", labels: Mapping[str, str], adder: tuple[float, float]) -> None:
+    """From the input, below the first stage, to the inverting input of the adder that starts at `adder`."""
+    sketch.join((-0.5, 0))
+    sketch.wire((-0.5, 0), (-0.5, -_DROP), (0, -_DROP))
+    own = {"input resistor": labels["integrator resistor"], "feedback capacitor": labels["integrator capacitor"]}
+    (x, y), node = sketch.stage((0, -_DROP), own), adder[0] + _SHORT
+    sketch.write(x, y - 0.45, labels["integrator output"])
+    sketch.wire((x, y), (adder[0], y))
+    sketch.component("resistor", adder[0], node - 0.45, y, labels["inverter resistors"])
+    sketch.wire((node - 0.45, y), (node - 0.45, adder[1]))
+    sketch.join((node - 0.45, adder[1]))
 
 
 class _Sketch:
@@ -96,7 +120,7 @@ class _Sketch:
         self.ground(*(plus if inverts else start))
         if not inverts:
             self.wire(plus, (node - 1, plus[1]))
-        if "input" in labels:
+        if labels.get("input"):
             self.terminal(start if inverts else (node - 1, plus[1]), labels["input"], side=-1)
         return out
 

@@ -1,5 +1,8 @@
 """Named values that go on in their own form, and with all their digits, unless a person gave another value."""
 
+import re
+from collections.abc import Callable, Iterable
+
 import sympy as sp
 
 from symctl.algebra.closed_forms import number, rounded
@@ -10,8 +13,10 @@ from symctl.algebra.symbols import parameters, s
 from symctl.derivation.work import Work
 from symctl.errors import InputError
 from symctl.models.transfer import TransferFunction
-from symctl.notation.formulas import decimal_side, is_exact
+from symctl.notation.formulas import decimal_side, is_exact, over
 from symctl.notation.values import tex
+
+HAT_NOTE = "A hat marks a setting whose name is also that of a parameter."
 
 
 def kept(work: Work, name: str, value: sp.Expr, latex: str | None = None) -> sp.Expr:
@@ -27,7 +32,7 @@ def kept_result(work: Work, name: str, symbol: str, *sides: object, unit: str = 
     *working, value = sides
     assert isinstance(value, sp.Expr)
     if is_exact(value):
-        before = [side for side in working if tex(side) != tex(value)]
+        before = [side for side in working if tex(side).replace(" ", "") != tex(value).replace(" ", "")]
         work.show((symbol, *before, tex(value) + decimal_side(value) + unit))
     else:
         work.show(" = ".join([symbol, *map(tex, working)]) + rf" \approx {tex(value)}{unit}")
@@ -46,6 +51,20 @@ def kept_transfer(work: Work, name: str, tf: TransferFunction) -> TransferFuncti
     field = Field([ratio])
     top, bottom = map(field.polynomial_expr, field.fraction(ratio))
     return TransferFunction(top, bottom, delay)
+
+
+def set_apart(names: Iterable[str], *inputs: sp.Expr) -> Callable[[str], str]:
+    """What puts a hat, in a formula, on those of a sheet's own names that are parameters of the inputs too."""
+    taken = [x for x in names if x in map(tex, parameters(*inputs))]
+    if not taken:
+        return str
+    pattern = re.compile(f"(?:{'|'.join(map(re.escape, taken))})(?!')")
+    return lambda latex: pattern.sub(lambda found: rf"\hat{{{found[0][0]}}}{found[0][1:]}", latex)
+
+
+def quotient(top: sp.Expr, bottom: sp.Expr) -> list[str]:
+    """A division with its values put in, as a side of working; none if it would stack fractions."""
+    return [] if any(r"\frac" in tex(x) for x in (top, bottom)) else [over(top, bottom)]
 
 
 def is_same(work: Work, a: sp.Expr, b: sp.Expr) -> bool:

@@ -12,6 +12,7 @@ RiseTime: TypeAlias = Annotated[Maths | None, Input(Kind.DURATION, "t_{r}", "The
 NaturalFrequency: TypeAlias = Annotated[
     Maths | None, Input(Kind.FREQUENCY, r"\omega_{n}", "The natural frequency, instead of rise_time.")
 ]
+SettlingTime: TypeAlias = Annotated[Maths | None, Input(Kind.DURATION, "t_{s}", "The time to settle to within 5%.")]
 
 
 @task(
@@ -19,6 +20,7 @@ NaturalFrequency: TypeAlias = Annotated[
     steps={"characteristic_polynomial": Kind.POLYNOMIAL},
     answers={"open_loop": Kind.TRANSFORM, "closed_loop": Kind.TRANSFORM, "poles": Kind.ROOTS},
     example={"plant": "8/((s+1)(s+4))"},
+    discrete=True,
 )
 def closed_loop(
     *, plant: Annotated[Maths, PLANT], controller: Controller = None, sensor: Sensor = None, assume: Assume = None
@@ -107,9 +109,11 @@ def specs(
     damping: Damping = None,
     rise_time: RiseTime = None,
     natural_frequency: NaturalFrequency = None,
+    settling_time: SettlingTime = None,
     assume: Assume = None,
 ) -> Solution:
     """Turn an overshoot and a rise time into damping, natural frequency and phase margin.
 
-    The natural frequency (3/rise_time) and the phase margin (100 times the damping) are rules of thumb.
+    The natural frequency (3/rise_time, or else 3/(damping·settling_time)) and the phase margin (100 times the
+    damping) are rules of thumb.
     """

@@ -1,14 +1,17 @@
 """The open loop, the closed loop and its poles."""
 
+import math
+
 import sympy as sp
 
 from symctl.algebra.fields import Field, coefficients_of, gcd, tidy
+from symctl.algebra.jury import bilinear
 from symctl.algebra.root_count import count_roots_of
 from symctl.algebra.roots import Factor, all_roots, are_roots, factors_of
 from symctl.algebra.simulation import poles_of
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.blocks import Display
-from symctl.derivation.figures import Marker, Panel, Point
+from symctl.derivation.figures import Curve, Mark, Marker, Panel, Pen, Point
 from symctl.derivation.work import Work
 from symctl.errors import UnsolvableError
 from symctl.models.transfer import UNITY, Loop, TransferFunction
@@ -18,6 +21,11 @@ from symctl.notation.values import tex
 from symctl.tasks.handed import is_same, kept, kept_transfer
 from symctl.tasks.modes import counted, write_roots
 from symctl.tasks.performance.measuring import closed, relative_degree
+
+_REGIONS = {
+    False: ("in the left half-plane", "in the right half-plane", "on the imaginary axis"),
+    True: ("inside the unit circle", "outside the unit circle", "on the unit circle"),
+}
 
 
 def derive(
@@ -103,7 +111,7 @@ def reduced(tf: TransferFunction) -> TransferFunction:
 def _write_poles(work: Work, tf: TransferFunction) -> tuple[list[Factor], list[sp.Expr] | None]:
     work.step("Poles", "They are the roots of the closed loop's denominator.")
     if not tf.denominator.has(s):
-        work.say("That is a constant, so there is none.")
+        work.say("That is a constant, so there is none." + " The closed loop is improper." * tf.numerator.has(s))
         return [], work.value("poles", [])
     factors = factors_of(tf.denominator, work.assumptions)
     poles = write_roots(work, "poles", "p", factors)
@@ -118,19 +126,23 @@ def _write_poles(work: Work, tf: TransferFunction) -> tuple[list[Factor], list[s
     if relative_degree(tf) < 0:
         work.say("The closed loop is improper, so it is not stable wherever its poles lie.")
     elif not parameters(*tf.parts):
-        count = count_roots_of(tf.denominator)
+        count = count_roots_of(bilinear(tf.denominator) if work.is_discrete else tf.denominator)
+        inside, outside, border = _REGIONS[work.is_discrete]
+        places = [f"{counted(n, 'pole')} {x}" for n, x in ((count.right, outside), (count.axis, border)) if n]
         work.say(
-            "Every pole lies in the left half-plane, so the loop is stable."
-            if count.stable
-            else f"The loop is not stable: it has {counted(count.right, 'pole')} in the right half-plane and "
-            f"{count.axis or 'none'} on the imaginary axis."
+            f"The loop is not stable: it has {' and '.join(places)}."
+            if places
+            else f"Every pole lies {inside}, so the loop is stable."
         )
-        work.figure("The poles and zeros of the closed loop.", lambda: [_pole_map(tf, factors)])
+        work.figure("The poles and zeros of the closed loop.", lambda: [_pole_map(tf, factors, work.is_discrete)])
     return factors, poles
 
 
-def _pole_map(tf: TransferFunction, factors: list[Factor]) -> Panel:
-    marks = [Point(0, 0, marker=Marker.NONE)]
+def _pole_map(tf: TransferFunction, factors: list[Factor], has_circle: bool) -> Panel:
+    marks: list[Mark] = [Point(0, 0, marker=Marker.NONE)]
+    if has_circle:
+        angles = [math.tau * k / 180 for k in range(181)]
+        marks.append(Curve([*map(math.cos, angles)], [*map(math.sin, angles)], pen=Pen.HELPER))
     marks += [Point(x.real, x.imag, marker=Marker.RING, label="zeros") for x in map(complex, poles_of(tf.numerator))]
     for factor in factors:
         for root in factor.approximate_roots:

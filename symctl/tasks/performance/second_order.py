@@ -5,12 +5,14 @@ Each function records its result under the name of that quantity.
 
 import sympy as sp
 
+from symctl.algebra.roots import either_square_root
 from symctl.derivation.work import Work
 from symctl.errors import InputError, UnsolvableError
-from symctl.notation.formulas import decimal_side, over
+from symctl.notation.formulas import decimal_side
 from symctl.notation.units import DEGREES, RAD_PER_S, with_unit
 from symctl.notation.values import tex
 from symctl.tasks.achieved import measured
+from symctl.tasks.handed import quotient
 from symctl.tasks.modes import plain
 
 STANDARD_FORM = r"\frac{\omega_{n}^{2}}{s^{2} + 2 \xi \omega_{n} s + \omega_{n}^{2}}"
@@ -65,12 +67,41 @@ def write_natural_frequency(work: Work, rise_time: sp.Expr | None, natural_frequ
             r"A rule of thumb, not an exact relation, ties the rise time to it: $\omega_{n} t_{r} \approx 3$.",
         )
         natural_frequency = 3 / require_positive(work, "rise_time", rise_time)
-        last = tex(natural_frequency) + decimal_side(natural_frequency)
-        work.show((r"\omega_{n}", r"\frac{3}{t_{r}}", over(3, rise_time), last + RAD_PER_S))
+        last = tex(natural_frequency) + decimal_side(natural_frequency) + RAD_PER_S * rise_time.is_number
+        work.show((r"\omega_{n}", r"\frac{3}{t_{r}}", *quotient(sp.Integer(3), rise_time), last))
     if natural_frequency is None:
         return None
     require_positive(work, "natural_frequency", natural_frequency)
     return require_positive(work, "natural_frequency", work.value("natural_frequency", natural_frequency))
+
+
+def write_speed(
+    work: Work,
+    damping: sp.Expr,
+    rise_time: sp.Expr | None,
+    natural_frequency: sp.Expr | None,
+    settling_time: sp.Expr | None,
+) -> sp.Expr | None:
+    """As `write_natural_frequency`. A settling time sets it where neither of the two is given."""
+    if settling_time is not None:
+        require_positive(work, "settling_time", settling_time)
+    if settling_time is None or rise_time is not None or natural_frequency is not None:
+        return write_natural_frequency(work, rise_time, natural_frequency)
+    work.step(
+        "Natural frequency",
+        r"The swings die out like $e^{-\xi \omega_{n} t}$, which is about $5\%$ at $\xi \omega_{n} t_{s} = 3$. That is "
+        "a rule of thumb, not an exact relation.",
+    )
+    omega = 3 / (damping * settling_time)
+    work.show((r"\omega_{n}", r"\frac{3}{\xi t_{s}}", tex(omega) + decimal_side(omega) + RAD_PER_S * omega.is_number))
+    return require_positive(work, "natural_frequency", work.value("natural_frequency", omega))
+
+
+def positive_root(work: Work, squared: sp.Expr) -> sp.Expr:
+    """The square root of a positive value, without its root sign where the assumptions allow that."""
+    root = either_square_root(squared)
+    signs = work.assumptions.signs(root) - {0}
+    return root if signs == {1} else -root if signs == {-1} else sp.sqrt(squared)
 
 
 def write_phase_margin(work: Work, damping: sp.Expr) -> sp.Expr:

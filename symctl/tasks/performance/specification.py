@@ -17,8 +17,8 @@ from symctl.tasks.performance.second_order import (
     STANDARD_FORM,
     standard_overshoot,
     write_damping,
-    write_natural_frequency,
     write_phase_margin,
+    write_speed,
 )
 
 
@@ -28,23 +28,26 @@ def derive(
     damping: sp.Expr | None,
     rise_time: sp.Expr | None,
     natural_frequency: sp.Expr | None,
+    settling_time: sp.Expr | None,
 ) -> None:
     work.statement = "Translate the specification into the parameters of a standard second-order loop."
     xi = write_damping(work, overshoot, damping)
     D = _write_overshoot(work, xi) if overshoot is None else work.value("overshoot", overshoot)
-    omega = write_natural_frequency(work, rise_time, natural_frequency)
+    omega = write_speed(work, xi, rise_time, natural_frequency, settling_time)
     margin = write_phase_margin(work, xi)
     if not parameters(xi, omega or sp.S.One):
-        _compare(work, xi, omega, rise_time)
+        _compare(work, xi, omega, rise_time, settling_time)
 
     lines = [*stated((r"\xi", xi)).formulas, *stated(("D", D)).formulas]
     if omega is not None:
-        lines.append(stated((r"\omega_{n}", omega)).formulas[0] + RAD_PER_S)
+        lines.append(stated((r"\omega_{n}", omega)).formulas[0] + RAD_PER_S * omega.is_number)
     lines.append(
         rf"\Delta\phi \approx {measured(margin, DEGREES) if margin.is_number else with_unit(tex(margin), DEGREES)}"
     )
     rules = (
-        "The phase margin is a rule" if rise_time is None else "The natural frequency and the phase margin are rules"
+        "The phase margin is a rule"
+        if omega == natural_frequency
+        else "The natural frequency and the phase margin are rules"
     )
     work.answer(f"Damping and overshoot are tied exactly. {rules} of thumb.", Display(tuple(lines)))
     points = work.assumptions.points(parameters(xi, D), 2)
@@ -68,7 +71,9 @@ def _write_overshoot(work: Work, xi: sp.Expr) -> sp.Expr:
     return work.value("overshoot", D)
 
 
-def _compare(work: Work, xi: sp.Expr, omega: sp.Expr | None, rise_time: sp.Expr | None) -> None:
+def _compare(
+    work: Work, xi: sp.Expr, omega: sp.Expr | None, rise_time: sp.Expr | None, settling_time: sp.Expr | None
+) -> None:
     work.step(
         "How good the rules are",
         r"The open loop $\frac{\omega_{n}^{2}}{s(s + 2 \xi \omega_{n})}$ closes to the standard system. For it the "
@@ -78,9 +83,10 @@ def _compare(work: Work, xi: sp.Expr, omega: sp.Expr | None, rise_time: sp.Expr 
     margin = margins(sp.S.One, s * (s + 2 * damping)).phase_margin
     own = behaviour(TransferFunction(w**2, s**2 + 2 * xi * w * s + w**2))
     rows = [(r"\text{phase margin}", measured(100 * xi, DEGREES), measured(margin, DEGREES))]
-    if rise_time is not None:
-        rows.append((r"\text{rise time}", measured(rise_time, SECONDS), measured(own.rise_time, SECONDS)))
-    work.table(rows, ("", "by the rule", "exact"))
+    for name, asked, exact in (("rise", rise_time, own.rise_time), ("settling", settling_time, own.settling_time)):
+        if asked is not None:
+            rows.append((rf"\text{{{name} time}}", measured(asked, SECONDS), measured(exact, SECONDS)))
+    work.table(rows, ("", "aimed at", "exact"))
     if rise_time is not None:
         work.say(r"The exact rise time runs from $10\%$ to $90\%$ of the final value.")
     if 100 * xi - margin > 6:

@@ -13,10 +13,11 @@ from symctl.derivation.work import Work, stated
 from symctl.errors import InputError
 from symctl.models.transfer import UNITY, Loop, TransferFunction
 from symctl.notation.expressions import join_terms
-from symctl.notation.formulas import in_decimals, over, plus, times
+from symctl.notation.formulas import decimal_side, in_decimals, over, plus, times
 from symctl.notation.values import tex
-from symctl.tasks.handed import is_same
+from symctl.tasks.handed import is_same, quotient
 from symctl.tasks.performance.closing import loop_name
+from symctl.tasks.performance.measuring import closed
 from symctl.tasks.performance.settling import require_stable, require_stable_with_delay
 from symctl.tasks.stability import characteristic
 from symctl.tasks.stability.table import write_table
@@ -41,9 +42,8 @@ def derive(
         work.say(f"It would be higher for ${tex(lowest)} = 0$, which is left out.")
     if not caveat:
         work.provided(nonzero & defined_when([low.gain], work.assumptions))
-    work.say(
-        f"As $s \\to 0$, $L(s)$ behaves like ${tex(low.gain / s**low.integrators)}$, so the type is {low.system_type}."
-    )
+    trend = f"behaves like ${tex(low.gain / s**low.integrators)}$" if low.integrators else f"tends to ${tex(low.gain)}$"
+    work.say(f"As $s \\to 0$, $L(s)$ {trend}, so the type is {low.system_type}.")
     system_type = work.value("system_type", sp.Integer(low.system_type))
     if not system_type.is_Integer or system_type < 0:
         raise InputError("system_type must be a whole number from 0 up")
@@ -59,6 +59,8 @@ def derive(
     )
     work.show((r"\varepsilon", r"\lim_{s \to 0} s E(s)", r"\lim_{s \to 0} \frac{s R(s)}{1 + L(s)}"))
     found = [_write_error(work, low, order) for order in range(3)]
+    if loop.sensor != UNITY:
+        _write_output(work, loop)
     work.answer(
         "An infinite error is one that grows without bound." if any(x.is_infinite for x in found) else "In summary:",
         f"The loop is of type {system_type}. Its errors for a step, a ramp and a parabola are",
@@ -101,10 +103,17 @@ def _write_error(work: Work, low: LowFrequency, order: int) -> sp.Expr:
         error = _unbounded(work, low)
         work.not_unique([f"{name}_error"], lambda value: value in (sp.oo, error))
     else:
-        sides.append(over(1, constant if order else plus(1, constant)))
+        sides += quotient(sp.S.One, constant) if order else [over(1, plus(1, constant))]
         error = tidy(1 / divisor)
     work.show((rf"\varepsilon_{{{letter}}}", *sides, error))
     return work.value(f"{name}_error", error)
+
+
+def _write_output(work: Work, loop: Loop) -> None:
+    F = closed(loop)
+    if F.numerator != 0 and (final := LowFrequency.of(F.numerator, F.denominator).constant(0)).is_finite is not False:
+        work.step("Output", "With a sensor, the error is not the reference less the output. After a unit step,")
+        work.show((r"y_{\infty}", "F(0)", tex(final) + decimal_side(final)))
 
 
 def _unbounded(work: Work, low: LowFrequency) -> sp.Expr:

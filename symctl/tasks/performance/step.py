@@ -11,17 +11,16 @@ from symctl.algebra.step_metrics import BAND
 from symctl.algebra.symbols import s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work, stated
-from symctl.errors import InputError, UndecidedError, UnsolvableError
+from symctl.errors import InputError, UnsolvableError
 from symctl.models.state_space import StateSpace
 from symctl.models.transfer import Loop, TransferFunction
-from symctl.notation.formulas import over
 from symctl.notation.roots import root_lines
 from symctl.notation.units import SECONDS
 from symctl.notation.values import tex
 from symctl.tasks.achieved import PERCENT, measured
-from symctl.tasks.handed import kept_result
+from symctl.tasks.handed import kept_result, quotient
 from symctl.tasks.modes import plain
-from symctl.tasks.performance import step_check, step_features, step_formulas
+from symctl.tasks.performance import step_check, step_delayed, step_features, step_formulas
 from symctl.tasks.performance.closing import reduced, write_closed_loop
 from symctl.tasks.performance.measuring import relative_degree
 from symctl.tasks.performance.settling import require_stable, stable_when
@@ -55,7 +54,11 @@ def derive(
     if not (band.is_number and 0 < band < 1):
         raise InputError(f"band must be a number between 0 and 100%, but it is {plain(100 * band)}%")
     if plant is not None:
-        tf = _of_loop(work, Loop.of(plant, controller, sensor))
+        loop = Loop.of(plant, controller, sensor)
+        if loop.open_loop.delay:
+            step_delayed.derive(work, loop, band)
+            return
+        tf = write_closed_loop(work, loop)
     elif A is not None:
         tf = _of_model(work, StateSpace.of(A, B, C, D))
     assert tf is not None
@@ -63,7 +66,7 @@ def derive(
 
     work.step("Final value", "For a unit step $Y(s) = F(s)/s$, and the final value theorem gives the static gain.")
     top, bottom = (coefficients_of(x, 1)[0] for x in (tf.numerator, tf.denominator))
-    final = kept_result(work, "final_value", r"y_{\infty}", "F(0)", over(top, bottom), tidy(top / bottom))
+    final = kept_result(work, "final_value", r"y_{\infty}", "F(0)", *quotient(top, bottom), tidy(top / bottom))
     if (scaled := Scaled.of(tf.numerator, tf.denominator)) is not None:
         if step_formulas.is_standard(tf):
             step_formulas.write_standard_form(work, tf)
@@ -72,14 +75,18 @@ def derive(
         found, remark = step_formulas.write_formulas(work, tf, final)
     found["final_value"] = final
 
-    lines = [_stated(*_ANSWERS[name], found[name]) for name in _ANSWERS if found.get(name) is not None]
+    lines = [
+        _stated(rf"\text{{{name.replace('_', ' ')}}} \quad {symbol}", unit, found[name])
+        for name, (symbol, unit) in _ANSWERS.items()
+        if name in found
+    ]
     work.answer(
         rf"The rise is from $10\%$ to $90\%$, and the settling is to within ${measured(band, PERCENT)}$."
         if "rise_time" in found
         else "These are the figures that can be given.",
-        Display(tuple(lines)),
-        remark,
         warning,
+        remark,
+        Display(tuple(lines)),
     )
     step_check.verify(work, tf, found, band)
 
@@ -92,15 +99,6 @@ def _stated(symbol: str, unit: str, value: sp.Expr) -> str:
         return rf"{symbol} \approx {measured(value, PERCENT)}"
     relation = r"\approx" if r"\approx" in exact else "="
     return f"{symbol} = {tex(value)} {relation} {measured(value, PERCENT)}"
-
-
-def _of_loop(work: Work, loop: Loop) -> TransferFunction:
-    if loop.open_loop.delay:
-        raise UndecidedError(
-            "with a delay inside the loop the closed loop has infinitely many poles, and its step response is no "
-            "finite sum of modes. For a delay outside any loop, give the function as tf"
-        )
-    return write_closed_loop(work, loop)
 
 
 def _of_model(work: Work, system: StateSpace) -> TransferFunction:
@@ -128,7 +126,9 @@ def _write_poles(work: Work, given: TransferFunction, subject: str) -> tuple[Tra
         work.show(("F(s)", tf))
         if (decays := stable_when(work, common)) != sp.true:
             verdict = "does not decay" if decays == sp.false else f"decays only if ${tex(decays)}$"
-            warning = f"The hidden mode of ${tex(common)}$ {verdict}: these figures hold from exact rest alone."
+            warning = (
+                f"Warning: the hidden mode of ${tex(common)}$ {verdict}: these figures hold from exact rest alone."
+            )
     if step_formulas.is_standard(tf):
         step_formulas.take_frequency_positive(work, tf)
     if tf.denominator.has(s):

@@ -1,5 +1,6 @@
 """The peak, the rise and the settling of a step response, step by step."""
 
+import math
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -8,7 +9,7 @@ import sympy as sp
 from symctl.algebra.closed_forms import settled
 from symctl.algebra.exact_times import exact_time, exact_value
 from symctl.algebra.scaled_steps import Scaled
-from symctl.algebra.step_metrics import RISE_LEVELS, StepResponse
+from symctl.algebra.step_metrics import RISE_LEVELS, SMALLEST_OVERSHOOT, StepResponse
 from symctl.algebra.symbols import t
 from symctl.derivation.figures import Curve, Guide, Mark, Panel, Point, Span
 from symctl.derivation.work import Work
@@ -61,10 +62,16 @@ def write_features(work: Work, scaled: Scaled, final: sp.Expr, delay: sp.Expr, b
         raise InputError("final_value is zero, so nothing can be measured as a share of it")
     else:
         found = _write_peak(work, y, final) | _write_rise(work, y, final) | _write_settling(work, y, band)
-        remark = "" if "peak" in found else "The response never passes its final value, so it has no peak."
+        remark = "" if "peak" in found else f"The response {_never_passes(y)}, so it has no peak."
     if all(x.is_number for x in (final, scaled.scale, scaled.gain, delay, *found.values())):
         work.figure("The step response, with the values found.", lambda: [_panel(y, found, band)])
     return found, remark
+
+
+def _never_passes(y: _Response) -> str:
+    """The search proves no more than a bound, and a slowest mode that swings or lies above does pass in the end."""
+    bound = f" by as much as $10^{{{round(math.log10(SMALLEST_OVERSHOOT))}}}$ of it"
+    return "never passes its final value" + bound * y.search.may_pass_late
 
 
 def _unit(value: sp.Expr) -> str:
@@ -92,7 +99,7 @@ def _write_peak(work: Work, y: _Response, final: sp.Expr) -> Found:
     work.step("Overshoot", "The response turns only where its derivative vanishes:")
     write_slope(work, y.scaled)
     if y.search.peak_time is None:
-        work.say("The response is nowhere beyond its final value.")
+        work.say(f"The response {_never_passes(y)}.")
         found = {"overshoot": work.result("overshoot", "D", sp.S.Zero)}
     else:
         found = _write_summit(work, y, y.search.peak_time)
@@ -104,7 +111,7 @@ def _write_peak(work: Work, y: _Response, final: sp.Expr) -> Found:
     instant, value = y.extremum(y.search.dip_time)
     work.say(
         f"It also goes to the wrong side of zero, as far as ${tex(in_decimals(value))}$ at "
-        f"$t = {tex(in_decimals(instant))}{_unit(instant)}$. That is an undershoot of"
+        f"$t = {tex(in_decimals(instant))}{_unit(instant)}$. As a share of the final value, this undershoot is"
     )
     return found | {"undershoot": kept_result(work, "undershoot", "U", -_share(value, final, 0))}
 

@@ -6,10 +6,10 @@ from symctl.algebra.fields import coefficients_of, tidy
 from symctl.algebra.roots import either_square_root
 from symctl.derivation.work import Work
 from symctl.models.transfer import TransferFunction
-from symctl.notation.formulas import decimal_side, over
+from symctl.notation.formulas import decimal_side
 from symctl.notation.values import in_sentence, tex
-from symctl.tasks.handed import kept, kept_result
-from symctl.tasks.performance.second_order import STANDARD_FORM, standard_overshoot
+from symctl.tasks.handed import kept, kept_result, quotient
+from symctl.tasks.performance.second_order import STANDARD_FORM, positive_root, standard_overshoot
 
 
 def is_standard(tf: TransferFunction) -> bool:
@@ -35,13 +35,11 @@ def write_standard_form(work: Work, tf: TransferFunction) -> tuple[sp.Expr, sp.E
     """The natural frequency and the damping of a stable system."""
     work.step("Standard form", f"Compare the denominator with that of ${STANDARD_FORM}$.")
     squared, twice = _monic(tf)
-    root = either_square_root(squared)
-    signs = work.assumptions.signs(root) - {0}
-    omega = root if signs == {1} else -root if signs == {-1} else sp.sqrt(squared)
+    omega = positive_root(work, squared)
     xi = sp.factor(twice / (2 * omega))
     work.show(
         (r"\omega_{n}", rf"\sqrt{{{tex(squared)}}}", tex(omega) + decimal_side(omega)),
-        (r"\xi", over(twice, 2 * omega), tex(xi) + decimal_side(xi)),
+        (r"\xi", *quotient(twice, 2 * omega), tex(xi) + decimal_side(xi)),
     )
     return omega, xi
 

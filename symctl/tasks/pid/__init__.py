@@ -4,15 +4,21 @@ from typing import Annotated, Literal, TypeAlias, get_args
 
 from symctl.declaration import Input, Kind, Maths
 from symctl.solution import Solution
-from symctl.tasks.performance import Damping, NaturalFrequency, Overshoot, RiseTime
+from symctl.tasks.performance import Damping, NaturalFrequency, Overshoot, RiseTime, SettlingTime
 from symctl.tasks.registry import Assume, task
 
 _PLANT = Input(Kind.TRANSFER, "G(s)", "The plant, under unity feedback.")
-_SettlingTime: TypeAlias = Annotated[
-    Maths | None, Input(Kind.DURATION, "t_{s}", "The 5% settling time of a first-order closed loop.")
-]
 _Circuit: TypeAlias = Literal[
-    "inverting", "non-inverting", "integrator", "differentiator", "lead-lag", "low-pass", "PI", "PD", "PID"
+    "inverting",
+    "non-inverting",
+    "integrator",
+    "differentiator",
+    "lead-lag",
+    "low-pass",
+    "PI",
+    "PD",
+    "PID",
+    "parallel-PID",
 ]
 
 
@@ -84,7 +90,7 @@ def model_matching(
     *,
     plant: Annotated[Maths, _PLANT],
     target: Annotated[Maths | None, Input(Kind.TRANSFER, "F(s)", "The wanted closed loop.")] = None,
-    settling_time: _SettlingTime = None,
+    settling_time: SettlingTime = None,
     assume: Assume = None,
 ) -> Solution:
     """Find the controller that makes the closed loop equal a target.
@@ -114,7 +120,7 @@ def pi(
         Input(
             Kind.CHOICE,
             "",
-            "placement if absent, or cancellation with settling_time.",
+            "placement if absent, or cancellation if settling_time is all that is asked.",
             ("placement", "ip", "cancellation"),
         ),
     ] = None,
@@ -122,7 +128,7 @@ def pi(
     damping: Damping = None,
     rise_time: RiseTime = None,
     natural_frequency: NaturalFrequency = None,
-    settling_time: _SettlingTime = None,
+    settling_time: SettlingTime = None,
     assume: Assume = None,
 ) -> Solution:
     """Design a PI or IP controller for a first-order plant.
@@ -179,7 +185,9 @@ def op_amp(
     controller: Annotated[Maths | None, Input(Kind.TRANSFER, "C(s)", "A controller to realise.")] = None,
     R1: Annotated[Maths | None, Input(Kind.RESISTANCE, "R_{1}", 'The input resistor, as in "10k".')] = None,
     R2: Annotated[Maths | None, Input(Kind.RESISTANCE, "R_{2}", "The feedback resistor.")] = None,
-    R: Annotated[Maths | None, Input(Kind.RESISTANCE, "R", "The resistor of an integrator or differentiator.")] = None,
+    R: Annotated[
+        Maths | None, Input(Kind.RESISTANCE, "R", "The resistor of an integrator or a differentiator.")
+    ] = None,
     C: Annotated[Maths | None, Input(Kind.CAPACITANCE, "C", 'Its capacitor, as in "1uF".')] = None,
     C1: Annotated[Maths | None, Input(Kind.CAPACITANCE, "C_{1}", "The capacitor across R1.")] = None,
     C2: Annotated[Maths | None, Input(Kind.CAPACITANCE, "C_{2}", "The capacitor that goes with R2.")] = None,

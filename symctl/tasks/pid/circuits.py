@@ -1,7 +1,9 @@
 """The op-amp circuits: what is in each of their two branches, and the transfer function that follows."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import mpmath
 import sympy as sp
@@ -9,6 +11,12 @@ import sympy as sp
 from symctl.algebra.closed_forms import simplified
 from symctl.algebra.numeric import Evaluator, Number
 from symctl.algebra.symbols import s
+from symctl.models.transfer import TransferFunction
+from symctl.notation.values import tex
+
+Values: TypeAlias = Mapping[str, sp.Expr]
+
+SYMBOLS = {name: sp.Symbol(name) for name in ("R1", "R2", "R", "C", "C1", "C2")}
 
 
 @dataclass(frozen=True)
@@ -23,7 +31,7 @@ class Branch:
     def names(self) -> list[str]:
         return [name for name in (self.resistor, self.capacitor) if name]
 
-    def impedance(self, values: Mapping[str, sp.Expr]) -> tuple[sp.Expr, sp.Expr]:
+    def impedance(self, values: Values) -> tuple[sp.Expr, sp.Expr]:
         """Its numerator and denominator."""
         R, C = values.get(self.resistor), values.get(self.capacitor)
         if R is None or C is None:
@@ -46,7 +54,7 @@ class Circuit:
     def names(self) -> list[str]:
         return [*self.input.names, *self.feedback.names]
 
-    def nodal_gain(self, values: Mapping[str, sp.Expr], at: Evaluator) -> Number:
+    def nodal_gain(self, values: Values, at: Evaluator) -> Number:
         """The gain from Kirchhoff's current law, for an amplifier whose own gain is huge but finite."""
         source, minus, output, middle, ground = range(5)
         links = []
@@ -85,3 +93,41 @@ CIRCUITS = {
     "PD": Circuit(_R1_C1, _R2, has_inverter=True),
     "PID": Circuit(_R1_C1, _SERIES, has_inverter=True),
 }
+PARALLEL = "parallel-PID"
+"""An integrator beside one other stage. Their adder is the inverter of both."""
+
+
+def stages_of(name: str) -> list[Circuit]:
+    if name != PARALLEL:
+        return [CIRCUITS[name]]
+    return [CIRCUITS["lead-lag"], replace(CIRCUITS["integrator"], has_inverter=True)]
+
+
+def transfer(stage: Circuit, values: Values) -> TransferFunction:
+    (top1, bottom1), (top2, bottom2) = stage.input.impedance(values), stage.feedback.impedance(values)
+    if not stage.inverts:
+        return TransferFunction(1 + top2 / top1)
+    above, below = ([x for x in factors if x.is_Add and x.has(s)] for factors in ((top2, bottom1), (top1, bottom2)))
+    gain = sp.Mul(*(x for x in (top2, bottom1) if x not in above))
+    gain /= sp.Mul(*(x for x in (top1, bottom2) if x not in below))
+    constant, power = gain.as_independent(s, as_Add=False)
+    top, bottom = (simplified(constant), 1 / power) if constant.is_number and power != s else sp.fraction(gain)
+    tf = TransferFunction(top if stage.has_inverter else -top, bottom)
+    if not (above or below):
+        return TransferFunction(tf.expr)
+    for factor in above:
+        tf *= TransferFunction(factor)
+    return tf * TransferFunction(sp.S.One, sp.Mul(*below))
+
+
+def ratios(stage: Circuit, values: Values) -> list[sp.Expr]:
+    """The ratio of the resistors and the time constants, on which alone the transfer function depends."""
+    if "R" in stage.names:
+        return [values["R"] * values["C"]]
+    both = [x for x in (stage.input, stage.feedback) if len(x.names) == 2]
+    return [values["R2"] / values["R1"], *(values[x.resistor] * values[x.capacitor] for x in both)]
+
+
+def written(value: object) -> str:
+    """A formula with each resistor before its capacitor, as a time constant is written."""
+    return re.sub(r"\b(C(?:_\{\d\})?) (R(?:_\{\d\})?)(?![_\w^])", r"\2 \1", tex(value))

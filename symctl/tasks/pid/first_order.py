@@ -6,24 +6,32 @@ import sympy as sp
 
 from symctl.algebra.assumptions import defined_when
 from symctl.algebra.closed_forms import is_short
+from symctl.algebra.exact_times import upright
 from symctl.algebra.fields import coefficients_of, tidy
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work, stated
 from symctl.errors import InputError, UnsolvableError
 from symctl.models.transfer import TransferFunction
-from symctl.notation.formulas import in_decimals, over, plus, times
+from symctl.notation.expressions import join_terms
+from symctl.notation.formulas import in_decimals, over, times
+from symctl.notation.units import SECONDS
 from symctl.notation.values import tex
 from symctl.tasks.handed import is_same, kept_result, kept_transfer
 from symctl.tasks.modes import plain
 from symctl.tasks.performance.closing import reduced
-from symctl.tasks.performance.second_order import require_positive, write_damping, write_natural_frequency
-from symctl.tasks.pid.outcome import Asked, write_outcome
+from symctl.tasks.performance.second_order import require_positive, write_damping, write_speed
+from symctl.tasks.pid.first_order_outcome import write_outcome
+from symctl.tasks.pid.outcome import Asked
 
 _KP, _KI = sp.symbols("K_p K_i")
 _LAWS = {
     False: r"C(s) = K_{p} + \frac{K_{i}}{s}",
     True: r"u = K_{p} \left(K_{i} \int e \, dt - y\right)",
+}
+_NEEDED: dict[bool, list[tuple[str, ...]]] = {
+    False: [("overshoot", "damping"), ("rise_time", "natural_frequency", "settling_time")],
+    True: [("settling_time", "rise_time")],
 }
 
 
@@ -53,36 +61,36 @@ def derive(
     natural_frequency: sp.Expr | None,
     settling_time: sp.Expr | None,
 ) -> None:
-    method = method or ("placement" if settling_time is None else "cancellation")
-    asked, is_ip = Asked(overshoot, damping, rise_time, natural_frequency, settling_time), method == "ip"
-    asked.check(method)
+    asked = Asked(overshoot, damping, rise_time, natural_frequency, settling_time)
+    method = _method(method, asked)
+    is_ip, cancels = method == "ip", method == "cancellation"
     G = _first_order(work, plant, asked)
     work.statement = {
         "placement": "Design a PI controller that gives the closed loop the poles that the specification asks for.",
         "ip": "Design an IP controller that gives the closed loop the poles that the specification asks for.",
-        "cancellation": "Design a PI controller whose zero cancels the plant's pole, for this settling time.",
+        "cancellation": "Design a PI controller whose zero cancels the plant's pole, for a first-order closed loop.",
     }[method]
-    if settling_time is not None:
-        Kp, Ki, wanted = _cancel(work, G, settling_time)
+    if cancels:
+        Kp, Ki, wanted = _cancel(work, G, asked)
     else:
         xi = write_damping(work, overshoot, damping)
-        omega = write_natural_frequency(work, rise_time, natural_frequency)
+        omega = write_speed(work, xi, rise_time, natural_frequency, settling_time)
         assert omega is not None
         (Kp, Ki), wanted = _place(work, G, xi, omega, is_ip), s**2 + 2 * xi * omega * s + omega**2
 
     work.step("Closed loop", "Put the gains in.")
     whole = _monic(G.closed(Kp, Ki, is_ip), G.a1)
-    own = _time_constant_form(reduced(whole)) if settling_time is not None else whole
+    own = _time_constant_form(reduced(whole)) if cancels else whole
     work.show(_written(own))
     F = kept_transfer(work, "closed_loop", own)
-    if settling_time is not None and G.a0 == 0 and Ki == 0:
+    if cancels and G.a0 == 0 and Ki == 0:
         whole = own
-    verdict = write_outcome(work, plant, whole, asked, wanted, is_ip)
+    verdict = write_outcome(work, plant, whole, asked, wanted, method)
     work.answer(
         "The gains belong to this form of the control law.",
+        verdict,
         f"With ${_LAWS[is_ip]}$,",
         Display((*stated(("K_{p}", Kp), ("K_{i}", Ki)).formulas, _written(F))),
-        verdict,
     )
 
     error = 1 - F.expr
@@ -94,6 +102,17 @@ def derive(
     )
 
 
+def _method(method: str | None, asked: Asked) -> str:
+    """A demand that the method does not use is no fault: the parts of one exercise share their inputs."""
+    given = asked.given.keys()
+    method = method or ("cancellation" if given == {"settling_time"} else "placement")
+    for group in _NEEDED[method == "cancellation"]:
+        if not given & set(group):
+            needs = ", and ".join(" or ".join(x) for x in _NEEDED[method == "cancellation"])
+            raise InputError(f"the method {method} takes {needs}, but got {', '.join(given) or 'none of them'}")
+    return method
+
+
 def _first_order(work: Work, plant: TransferFunction, asked: Asked) -> Plant:
     top, bottom = coefficients_of(plant.numerator), coefficients_of(plant.denominator)
     if plant.delay or len(top) != 1 or len(bottom) != 2:
@@ -101,14 +120,17 @@ def _first_order(work: Work, plant: TransferFunction, asked: Asked) -> Plant:
             "these designs are for a first-order plant K/(1 + Ts) or K/s, with no zero and no delay. For another "
             "plant, use ziegler-nichols or model-matching"
         )
-    if taken := [x for x in parameters(*plant.parts, *asked.values) if tex(x) in (tex(_KP), tex(_KI))]:
+    if taken := [x for x in parameters(*plant.parts, *asked.given.values()) if tex(x) in (tex(_KP), tex(_KI))]:
         raise InputError(f"{taken[0]} is a gain of the controller; give the parameter another name")
     work.provided(work.assumptions.nonzero([top[0], bottom[1]]) & defined_when([*top, *bottom], work.assumptions))
     return Plant(top[0], bottom[1], bottom[0])
 
 
 def _neat(value: sp.Expr) -> sp.Expr:
-    return sp.expand_mul(value) if value.is_number else sp.factor(value)
+    """Factored, but with a damping that came from an overshoot left in one piece."""
+    if value.is_number:
+        return sp.expand_mul(value)
+    return upright(min(sp.factor(value), value, key=sp.count_ops) if value.has(sp.log) else sp.factor(value))
 
 
 def _place(work: Work, G: Plant, xi: sp.Expr, omega: sp.Expr, is_ip: bool) -> tuple[sp.Expr, sp.Expr]:
@@ -127,12 +149,7 @@ def _place(work: Work, G: Plant, xi: sp.Expr, omega: sp.Expr, is_ip: bool) -> tu
     )
     constant, middle, _ = coefficients_of(general.denominator)
     work.show(rf"{over(middle, G.a1)} = 2 \xi \omega_{{n}}, \qquad {over(constant, G.a1)} = \omega_{{n}}^{{2}}")
-    top = times(_neat(2 * G.a1), r"\xi \omega_{n}") + f" - {tex(G.a0)}" * (G.a0 != 0)
-    top = (
-        top
-        if G.a0.is_positive or G.a0.is_Symbol or G.a0 == 0
-        else plus(times(_neat(2 * G.a1), r"\xi \omega_{n}"), -G.a0)
-    )
+    top = join_terms([times(_neat(2 * G.a1), r"\xi \omega_{n}"), *[tex(-G.a0)] * (G.a0 != 0)])
     Kp = kept_result(work, "Kp", "K_{p}", over(top, G.b), _neat((2 * xi * omega * G.a1 - G.a0) / G.b))
     if Kp.is_number and (G.b / G.a1).is_number and Kp * G.b / G.a1 < 0:
         work.say("The wanted poles are slow beside the plant's own, so this gain has to work against the plant.")
@@ -147,18 +164,25 @@ def _place(work: Work, G: Plant, xi: sp.Expr, omega: sp.Expr, is_ip: bool) -> tu
         )
     work.provided(nonzero)
     Ki = omega**2 * G.a1 / _neat(G.b * Kp)
-    return Kp, kept_result(work, "Ki", "K_{i}", over(formula, times(G.b, _KP)), Ki if Ki.is_number else sp.factor(Ki))
+    return Kp, kept_result(work, "Ki", "K_{i}", over(formula, times(G.b, _KP)), Ki if Ki.is_number else _neat(Ki))
 
 
-def write_time_constant(work: Work, settling_time: sp.Expr) -> sp.Expr:
+def _write_time_constant(work: Work, asked: Asked) -> sp.Expr:
+    if asked.overshoot is not None and asked.overshoot != 0:
+        require_positive(work, "overshoot", asked.overshoot)
+    names = [x for x in _NEEDED[True][0] if x in asked.given]
+    time, *_ = [require_positive(work, x, asked.given[x]) for x in names]
     work.step("Time constant", r"A first-order system settles to within $5\%$ in three time constants.")
-    value = require_positive(work, "settling_time", settling_time) / 3
-    return require_positive(
-        work, "time_constant", kept_result(work, "time_constant", r"\tau", r"\frac{t_{s}}{3}", value)
-    )
+    if asked.settling_time is None:
+        work.say(r"The rise time is taken as that time, which is safe: from $10\%$ to $90\%$ it needs only $2.2$.")
+    if asked.damping is not None or asked.natural_frequency is not None:
+        work.say("It has no damping ratio or natural frequency, so those play no part.")
+    formula = over(f"t_{{{names[0][0]}}}", 3)
+    tau = kept_result(work, "time_constant", r"\tau", formula, time / 3, unit=SECONDS * time.is_number)
+    return require_positive(work, "time_constant", tau)
 
 
-def _cancel(work: Work, G: Plant, settling_time: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+def _cancel(work: Work, G: Plant, asked: Asked) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     """The gains, and the monic denominator that they are to give."""
     if G.a0 != 0 and (decays := work.assumptions.require(G.a0 / G.a1, ">")) != sp.true:
         if decays == sp.false:
@@ -167,7 +191,7 @@ def _cancel(work: Work, G: Plant, settling_time: sp.Expr) -> tuple[sp.Expr, sp.E
                 "loop, and any disturbance would grow. The methods placement and ip move it, for any damping and speed"
             )
         work.provided(decays)
-    tau = write_time_constant(work, settling_time)
+    tau = _write_time_constant(work, asked)
     work.step(
         "Cancellation",
         r"The controller $\frac{K_{p} s + K_{i}}{s}$ has a zero at $-K_{i}/K_{p}$. Put it on the plant's pole, and an "

@@ -1,8 +1,12 @@
 """One PID controller in its parallel, mixed and series forms."""
 
+from collections.abc import Callable
+from typing import TypeAlias
+
 import sympy as sp
 
 from symctl.algebra.assumptions import defined_when
+from symctl.algebra.exact_times import upright
 from symctl.algebra.fields import tidy
 from symctl.algebra.pid_gains import Pid
 from symctl.algebra.symbols import s
@@ -10,9 +14,13 @@ from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work, stated
 from symctl.errors import UnsolvableError
 from symctl.models.transfer import TransferFunction
-from symctl.notation.formulas import minus, over, times
+from symctl.notation.expressions import join_terms
+from symctl.notation.formulas import minus, over
 from symctl.notation.values import in_sentence, tex
-from symctl.tasks.handed import is_same, kept, kept_result
+from symctl.tasks.handed import HAT_NOTE, is_same, kept, kept_result, quotient, set_apart
+
+Mark: TypeAlias = Callable[[str], str]
+_SERIES = "K_{p}'", "T_{i}'", "T_{d}'"
 
 
 def derive(work: Work, controller: TransferFunction) -> None:
@@ -24,21 +32,22 @@ def derive(work: Work, controller: TransferFunction) -> None:
             "on the derivative: it has at most two zeros, one integrator, one stable pole and no delay"
         )
     work.provided(has_filter & defined_when([pid.n0, pid.n1, pid.n2, pid.Tf], work.assumptions))
-    Kp, Ki, Kd, Tf = write_parallel(work, pid)
+    mark = marks_for(pid, mixed=True)
+    Kp, Ki, Kd, Tf = write_parallel(work, pid, mark)
     lag = 1 + Tf * s
-    items: list[str | Display] = [f"Parallel, ${parallel_form(Tf)}$:", stated_gains(Kp, Ki, Kd, Tf)]
+    items: list[str | Display] = [mark(f"Parallel, ${parallel_form(Tf)}$:"), stated_gains(Kp, Ki, Kd, Tf, mark)]
     forms = [Kp + Ki / s + Kd * s / lag]
 
-    if mixed := _write_mixed(work, Kp, Ki, Kd, Tf):
+    if mixed := _write_mixed(work, Kp, Ki, Kd, Tf, mark):
         Ti, Td = mixed
-        items += [f"Mixed, ${_mixed_form(Tf)}$:", in_a_row(("K_{p}", Kp), ("T_{i}", Ti), ("T_{d}", Td))]
+        items += [mark(f"Mixed, ${_mixed_form(Tf)}$:"), _in_a_row(mark, ("K_{p}", Kp), ("T_{i}", Ti), ("T_{d}", Td))]
         forms.append(Kp * (1 + _integral(Ti) + Td * s / lag))
     else:
         items.append("There is no mixed form.")
-    series, words = _write_series(work, Pid.parallel(Kp, Ki, Kd, Tf))
+    series, words = _write_series(work, Pid.parallel(Kp, Ki, Kd, Tf), mark)
     if series:
         gain, Ti, Td = series
-        items += [f"Series, ${_series_form(Tf)}${words}:", in_a_row(("K_{p}'", gain), ("T_{i}'", Ti), ("T_{d}'", Td))]
+        items += [f"Series, ${mark(_series_form(Tf))}${words}:", _in_a_row(mark, *zip(_SERIES, series, strict=True))]
         forms.append(gain * (1 + _integral(Ti)) * (1 + Td * s) / lag)
     else:
         items.append(words)
@@ -49,12 +58,20 @@ def derive(work: Work, controller: TransferFunction) -> None:
     )
 
 
-def in_a_row(*pairs: tuple[str, sp.Expr]) -> Display:
-    return Display((r", \qquad ".join(stated(*pairs).formulas),))
+def marks_for(pid: Pid, *, mixed: bool) -> Mark:
+    """A setting that is simply the parameter of its name needs no hat."""
+    values = {"K_{p}": pid.Kp, "K_{i}": pid.Ki, "K_{d}": pid.Kd, "T_{f}": pid.Tf}
+    if mixed:
+        values |= {"T_{i}": _ratio(pid.Kp, pid.Ki), "T_{d}": _ratio(pid.Kd, pid.Kp)}
+    return set_apart([name for name, value in values.items() if tex(value) != name], *values.values())
 
 
-def stated_gains(Kp: sp.Expr, Ki: sp.Expr, Kd: sp.Expr, Tf: sp.Expr) -> Display:
-    return in_a_row(("K_{p}", Kp), ("K_{i}", Ki), ("K_{d}", Kd), *[("T_{f}", Tf)] * (Tf != 0))
+def _in_a_row(mark: Mark, *pairs: tuple[str, sp.Expr]) -> Display:
+    return Display((r", \qquad ".join(stated(*((mark(name), value) for name, value in pairs)).formulas),))
+
+
+def stated_gains(Kp: sp.Expr, Ki: sp.Expr, Kd: sp.Expr, Tf: sp.Expr, mark: Mark) -> Display:
+    return _in_a_row(mark, ("K_{p}", Kp), ("K_{i}", Ki), ("K_{d}", Kd), *[("T_{f}", Tf)] * (Tf != 0))
 
 
 def _integral(Ti: sp.Expr) -> sp.Expr:
@@ -78,38 +95,39 @@ def _series_form(Tf: sp.Expr) -> str:
     return rf"K_{{p}}' \left(1 + \frac{{1}}{{T_{{i}}' s}}\right) {last}"
 
 
-def write_parallel(work: Work, pid: Pid) -> tuple[sp.Expr, sp.Expr, sp.Expr, sp.Expr]:
+def write_parallel(work: Work, pid: Pid, mark: Mark) -> tuple[sp.Expr, sp.Expr, sp.Expr, sp.Expr]:
     """Kp, Ki, Kd and the filter's time constant."""
-    work.step("Parallel form", f"Split the controller into its three actions, ${parallel_form(pid.Tf)}$.")
-    top = pid.n2 * s**2 + pid.n1 * s + pid.n0
-    terms = [tex(pid.Kp), tex(pid.Ki / s), over(pid.Kd * s, 1 + pid.Tf * s)]
-    split = " + ".join(x for x, gain in zip(terms, (pid.Kp, pid.Ki, pid.Kd), strict=True) if gain != 0)
-    work.show(
-        ("C(s)", over(top, times(s, 1 + pid.Tf * s)), split.replace("+ -", "- ").replace(r"+ \frac{-", r"- \frac{"))
-    )
-    Kp, Ki, Kd = (kept_result(work, f"K{x}", f"K_{{{x}}}", sp.factor(getattr(pid, f"K{x}"))) for x in "pid")
-    return Kp, Ki, Kd, kept_result(work, "Tf", "T_{f}", pid.Tf) if pid.Tf != 0 else pid.Tf
+    note = f" {HAT_NOTE}" * (mark is not str)
+    work.step("Parallel form", mark(f"Split the controller into its three actions, ${parallel_form(pid.Tf)}$.{note}"))
+    gains = [upright(sp.factor(x)) for x in (pid.Kp, pid.Ki, pid.Kd)]
+    terms = [gains[0], gains[1] / s, TransferFunction(gains[2] * s, 1 + pid.Tf * s)]
+    work.show(("C(s)", join_terms([tex(x) for x, gain in zip(terms, gains, strict=True) if gain != 0])))
+    Kp, Ki, Kd = (kept_result(work, f"K{x}", mark(f"K_{{{x}}}"), gain) for x, gain in zip("pid", gains, strict=True))
+    return Kp, Ki, Kd, kept_result(work, "Tf", mark("T_{f}"), pid.Tf) if pid.Tf != 0 else pid.Tf
 
 
 def _ratio(top: sp.Expr, bottom: sp.Expr) -> sp.Expr:
-    return sp.oo if bottom == 0 else sp.factor(tidy(top / bottom))
+    return sp.oo if bottom == 0 else upright(sp.factor(tidy(top / bottom)))
 
 
-def _write_mixed(work: Work, Kp: sp.Expr, Ki: sp.Expr, Kd: sp.Expr, Tf: sp.Expr) -> tuple[sp.Expr, sp.Expr] | None:
-    work.step("Mixed form", f"Take the proportional gain out of all three terms: ${_mixed_form(Tf)}$.")
+def _write_mixed(
+    work: Work, Kp: sp.Expr, Ki: sp.Expr, Kd: sp.Expr, Tf: sp.Expr, mark: Mark
+) -> tuple[sp.Expr, sp.Expr] | None:
+    work.step("Mixed form", f"Take the proportional gain out of all three terms: ${mark(_mixed_form(Tf))}$.")
     if Kp == 0:
         work.say("That gain is zero, so it cannot be taken out.")
         return None
     work.provided(work.assumptions.nonzero(x for x in (Kp, Ki) if x != 0))
     if Ki == 0:
         work.say("With no integral action, the integral time is infinite.")
-    Ti = kept_result(work, "Ti", "T_{i}", r"\frac{K_{p}}{K_{i}}", *[over(Kp, Ki)] * (Ki != 0), _ratio(Kp, Ki))
-    return Ti, kept_result(work, "Td", "T_{d}", r"\frac{K_{d}}{K_{p}}", over(Kd, Kp), _ratio(Kd, Kp))
+    working = quotient(Kp, Ki) if Ki != 0 else []
+    Ti = kept_result(work, "Ti", mark("T_{i}"), mark(r"\frac{K_{p}}{K_{i}}"), *working, _ratio(Kp, Ki))
+    return Ti, kept_result(work, "Td", mark("T_{d}"), mark(r"\frac{K_{d}}{K_{p}}"), *quotient(Kd, Kp), _ratio(Kd, Kp))
 
 
-def _write_series(work: Work, pid: Pid) -> tuple[list[sp.Expr], str]:
+def _write_series(work: Work, pid: Pid, mark: Mark) -> tuple[list[sp.Expr], str]:
     """The gain and the two times, if there are any, and the words that go with them in the answer."""
-    work.step("Series form", f"In ${_series_form(pid.Tf)}$ each zero of the controller has a factor of its own.")
+    work.step("Series form", f"In ${mark(_series_form(pid.Tf))}$ each zero of the controller has a factor of its own.")
     if pid.n0 == 0 or pid.n2 == 0:
         if pid.n1 == 0:
             work.say("The controller has no proportional part to stand in front.")
@@ -117,7 +135,7 @@ def _write_series(work: Work, pid: Pid) -> tuple[list[sp.Expr], str]:
         work.say("There is one zero at most, so the times can be read off.")
         values, words = [sp.factor(pid.n1), _ratio(pid.n1, pid.n0), _ratio(pid.n2, pid.n1)], ""
         work.provided(work.assumptions.nonzero([pid.n1]))
-        work.show(*in_a_row(*zip(("K_{p}'", "T_{i}'", "T_{d}'"), values, strict=True)).formulas)
+        work.show(*_in_a_row(mark, *zip(_SERIES, values, strict=True)).formulas)
         return [kept(work, f"series_{name}", x) for name, x in zip(("Kp", "Ti", "Td"), values, strict=True)], words
 
     work.provided(work.assumptions.nonzero([pid.n0]))
@@ -129,6 +147,8 @@ def _write_series(work: Work, pid: Pid) -> tuple[list[sp.Expr], str]:
     )
     if (when := work.assumptions.require(pid.discriminant, ">=")) == sp.false:
         work.say("That is negative: the zeros are complex, and no real times have this sum and product.")
+        if pid.Tf == 0 and pid.n1 != 0:
+            work.say(mark(r"A series form needs $T_{i} \ge 4 T_{d}$ in the mixed one."))
         return [], "There is no series form, since the zeros are complex."
     Ti, Td = pid.time_constants()
     if not Ti.is_number and (Ti - Td).is_rational_function():
@@ -145,7 +165,7 @@ def _write_series(work: Work, pid: Pid) -> tuple[list[sp.Expr], str]:
     Ti = kept_result(work, "series_Ti", "T_{i}'", formula.replace("{sign}", "+"), Ti)
     Td = kept_result(work, "series_Td", "T_{d}'", formula.replace("{sign}", "-"), Td)
     gain = min(sp.expand_mul(pid.n0 * Ti), sp.factor(pid.n0) * Ti, key=sp.count_ops)
-    gain = kept_result(work, "series_Kp", "K_{p}'", "K_{i} T_{i}'", gain)
+    gain = kept_result(work, "series_Kp", "K_{p}'", mark("K_{i} T_{i}'"), gain)
     return [gain, Ti, Td], "" if when == sp.true else f", where {in_sentence(work.value('series_when', when))}"
 
 

@@ -12,18 +12,18 @@ from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
 from symctl.errors import UnsolvableError
 from symctl.models.transfer import Loop, TransferFunction
-from symctl.notation.formulas import minus, over, times
+from symctl.notation.formulas import decimal_side, minus, over, times
 from symctl.notation.roots import factored_tex
+from symctl.notation.units import SECONDS
 from symctl.notation.values import in_sentence, tex
-from symctl.tasks.achieved import write_achieved
 from symctl.tasks.handed import is_same, kept, kept_transfer
 from symctl.tasks.modes import named_modes, plain
 from symctl.tasks.performance.closing import reduced
-from symctl.tasks.performance.measuring import Behaviour, behaviour, draw_steps, relative_degree
+from symctl.tasks.performance.measuring import Behaviour, behaviour, relative_degree
 from symctl.tasks.performance.second_order import require_positive
 from symctl.tasks.performance.settling import stable_when
-from symctl.tasks.pid.forms import parallel_form, stated_gains, write_parallel
-from symctl.tasks.pid.outcome import BEFORE, Asked, say_definitions, step_goals
+from symctl.tasks.pid.forms import marks_for, parallel_form, stated_gains, write_parallel
+from symctl.tasks.pid.outcome import Asked, draw_comparison, loop_before, step_goals, write_comparison
 
 
 def derive(work: Work, plant: TransferFunction, target: TransferFunction | None, settling_time: sp.Expr | None) -> None:
@@ -49,16 +49,20 @@ def derive(work: Work, plant: TransferFunction, target: TransferFunction | None,
     forms = [function]
     pid = None if F.delay or C.delay else Pid.of(C.numerator, C.denominator)
     if pid and (pid.Tf == 0 or (pid.n0 != 0 and pid.n2 != 0 and work.assumptions.signs(pid.Tf) == {1})):
-        Kp, Ki, Kd, Tf = write_parallel(work, pid)
-        items += [f"That is ${parallel_form(Tf)}$ with", stated_gains(Kp, Ki, Kd, Tf)]
+        mark = marks_for(pid, mixed=False)
+        Kp, Ki, Kd, Tf = write_parallel(work, pid, mark)
+        items += [mark(f"That is ${parallel_form(Tf)}$ with"), stated_gains(Kp, Ki, Kd, Tf, mark)]
         forms.append(Kp + Ki / s + Kd * s / (1 + Tf * s))
 
     work.step("Can it be used?", "The formula asks neither whether the controller can be built, nor what it cancels.")
     excess = -relative_degree(C) if loop else relative_degree(plant) - relative_degree(F)
-    items += [_write_properness(work, excess, plant, is_pid=len(forms) > 1), _write_cancellations(work, plant, loop, F)]
-    if not parameters(*plant.parts, *F.parts, function):
+    warnings = [
+        _write_properness(work, excess, plant, is_pid=len(forms) > 1),
+        _write_cancellations(work, plant, loop, F),
+    ]
+    if not parameters(*F.parts) and not (work.is_replaced("controller") and parameters(*plant.parts, function)):
         _write_outcome(work, plant, loop, F, settling_time)
-    work.answer("With this controller the closed loop equals the target.", *items)
+    work.answer("With this controller the closed loop equals the target.", *warnings, *items)
     work.verify(
         "At trial values of $s$, the loop closed around this controller has the value of the target.",
         all(is_same(work, x * plant.expr * (1 - F.expr), F.expr) for x in forms),
@@ -78,7 +82,8 @@ def _first_order(work: Work, settling_time: sp.Expr, delay: sp.Expr) -> Transfer
         work.say("No controller can remove the plant's delay, so the target has it too, and it counts in the time.")
     tau = tidy((settling_time - delay) / 3)
     target = TransferFunction(sp.S.One, tau * s + 1, delay)
-    work.show((r"\tau", over(minus("t_{s}", delay) if delay else "t_{s}", 3), tau), ("F(s)", target))
+    formula = over(minus("t_{s}", delay) if delay else "t_{s}", 3)
+    work.show((r"\tau", formula, tex(tau) + decimal_side(tau) + SECONDS * tau.is_number), ("F(s)", target))
     return target
 
 
@@ -165,9 +170,9 @@ def _write_cancellations(work: Work, plant: TransferFunction, loop: Loop | None,
         if x.has(s)
     ]
     if cancelled:
-        work.say(f"It cancels {' and '.join(cancelled)}. Those modes stay in the loop, unseen.")
+        work.say(f"It cancels {' and '.join(cancelled)}. What is cancelled stays in the loop, unseen.")
     if stable == sp.true:
-        work.say("They decay, so that does no harm to stability." if cancelled else "It cancels nothing of the plant.")
+        work.say("It decays, so that does no harm to stability." if cancelled else "It cancels nothing of the plant.")
         return ""
     if stable != sp.false:
         return f"Warning: what is cancelled decays, and the loop is stable, only if {in_sentence(stable)}."
@@ -199,22 +204,23 @@ def _explain_unstable(work: Work, F: TransferFunction, poles: sp.Expr, zeros: sp
         if not parameters(bad) and count_roots_of(mirror := bad.xreplace({s: -s})).stable:
             scale = 1 / bad.xreplace({s: sp.S.Zero})
             work.say("This one does, and has the same magnitude at every frequency as the one that was asked:")
-            work.show(tex(F * TransferFunction(tidy(bad * scale), tidy(mirror * scale))))
+            work.show(("F_{1}(s)", F * TransferFunction(tidy(bad * scale), tidy(mirror * scale))))
     return kinds
 
 
 def _write_outcome(
     work: Work, plant: TransferFunction, loop: Loop | None, F: TransferFunction, settling_time: sp.Expr | None
 ) -> None:
-    wanted, before = behaviour(F), behaviour(Loop(plant))
-    after = wanted if loop is None else behaviour(loop)
-    if work.quantities["stable"].value == sp.false:
+    stable = work.quantities["stable_when"].value
+    wanted, before = behaviour(F), loop_before(plant)
+    after = wanted if loop is None or before is None else behaviour(loop)
+    if stable == sp.false:
         after = Behaviour(F, False)
     asked = Asked(settling_time=settling_time)
     if settling_time is None:
         asked = Asked(wanted.overshoot, rise_time=wanted.rise_time, settling_time=wanted.settling_time)
     goals = step_goals(after, before, asked, wanted.position_error)
-    write_achieved(work, goals, stable=after.stable, stable_before=before.stable)
-    say_definitions(work, before)
-    label = "after" if after.stable else "after, from exact rest only"
-    draw_steps(work, "The step response of the loop before and after the design.", {label: wanted, BEFORE: before})
+    write_comparison(work, goals, after, before)
+    if stable not in (sp.true, sp.false):
+        work.say(f"The table supposes {in_sentence(stable)}, without which the loop is not stable.")
+    draw_comparison(work, {"after" if after.stable else "after, from exact rest only": wanted}, before)

@@ -39,9 +39,12 @@ def measure(work: Work, plant: TransferFunction) -> tuple[sp.Expr, sp.Expr]:
     side = sign(LowFrequency.of(scaled.numerator, scaled.denominator).gain)
     search = StepResponse(side * s * scaled.numerator, scaled.denominator)
 
-    work.step("Steepest tangent", "The response is steepest at an inflection, where its second derivative vanishes.")
+    is_inflection = bool(search.peak_time)
+    why = "The response is steepest at an inflection, where its second derivative vanishes."
+    work.step("Steepest tangent", why if is_inflection else "The slope of the response is its derivative.")
     write_slope(work, scaled)
-    write_slope(work, scaled, 2)
+    if is_inflection:
+        write_slope(work, scaled, 2)
     if search.peak_time is None:
         instant, (slope, start) = None, _asymptote(work, scaled)
     else:
@@ -95,7 +98,7 @@ def _inflection(work: Work, scaled: Scaled, search: StepResponse, side: int) -> 
     time = exact_time(y.diff(t, 2), near)
     slope = exact_value(y.diff(t), time, side * (search.final_value + search.unit * search.excess(near)).evalf(40))
     height = exact_value(y, time, scaled.value_at(near)) if near else sp.S.Zero
-    work.say("Here it is steepest at its very start." if near == 0 else "The steepest of them is at")
+    work.say("It is greatest at the very start." if near == 0 else "The zero at which the slope is greatest is")
     instant = time * scaled.scale
     instant = kept_result(work, "inflection_time", "t_{0}", instant, unit=SECONDS * (instant.is_number and near != 0))
     value = neat(height) * scaled.gain

@@ -1,5 +1,8 @@
 """The tables of Ziegler and Nichols, and what their controller does on the real loop."""
 
+import re
+from collections.abc import Callable
+
 import sympy as sp
 
 from symctl.algebra.closed_forms import rounded
@@ -12,17 +15,19 @@ from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work, stated
 from symctl.errors import InputError, UnsolvableError
 from symctl.models.transfer import Loop, TransferFunction
-from symctl.notation.formulas import in_decimals, is_short_decimal, over, times
+from symctl.notation.formulas import in_decimals, is_short_decimal, operand, over, times
 from symctl.notation.units import DECIBELS, DEGREES, SECONDS
 from symctl.notation.values import tex
-from symctl.tasks.achieved import PERCENT, Goal, measured, write_achieved
-from symctl.tasks.handed import is_same, kept, kept_result
-from symctl.tasks.performance.measuring import behaviour, draw_steps
+from symctl.tasks.achieved import PERCENT, Goal, measured
+from symctl.tasks.handed import HAT_NOTE, is_same, kept, kept_result, set_apart
+from symctl.tasks.performance.measuring import behaviour, relative_degree
 from symctl.tasks.performance.second_order import require_positive
 from symctl.tasks.pid import reaction_curve, ultimate_gain
-from symctl.tasks.pid.outcome import BEFORE, Asked, say_definitions, step_goals
+from symctl.tasks.pid.outcome import Asked, draw_comparison, loop_before, step_goals, write_comparison
 
 R = sp.Rational
+THINNEST_MARGIN = 3
+"""The gain margin in decibels below which a tuning gets a warning."""
 
 # For each controller: Kp as a multiple of the method's gain, then Ti and Td as multiples of its time.
 TABLES = {
@@ -72,17 +77,23 @@ def derive(work: Work, plant: TransferFunction | None, method: str | None, kind:
     require_positive(work, time_name, time)
     gain = 1 / (time * _nonzero(work, size_name, size)) if method == "step" else _nonzero(work, size_name, size)
 
-    settings = _write_table(work, method, kind, gain, time)
+    mark = set_apart(_SYMBOLS.values(), size, time)
+    settings = _write_table(work, method, kind, gain, size, time, mark)
     own = settings[0] * _actions(*settings[1:])
     controller = kept(work, "controller", own, _written(settings))
     verdict = "With no plant, the controller cannot be tried on the loop." * (plant is None)
     if plant is not None and not parameters(*plant.parts, *settings):
-        verdict = _write_outcome(work, Loop(plant, _transfer(settings)), method)
+        verdict = _write_outcome(work, Loop(plant, _transfer(settings)), settings[0], method)
+    elif plant is not None:
+        verdict = "With values for the parameters, the controller can be tried on the loop."
+    lines = [
+        stated((mark(symbol), x)).formulas[0] + SECONDS * (symbol[0] == "T" and x.is_number)
+        for symbol, x in zip(_SYMBOLS.values(), settings, strict=False)
+    ]
     work.answer(
         "The tables give a starting point, not a design for a specification.",
-        stated(*zip(_SYMBOLS.values(), settings, strict=False)),
-        Display((_written(settings, "C(s)"),)) if kind != "P" else "",
         verdict,
+        Display((*lines, *[_written(settings, "C(s)")] * (kind != "P"))),
     )
     if experiment and plant:
         experiment.verify(work, plant, size, time)
@@ -100,22 +111,35 @@ def _nonzero(work: Work, name: str, value: sp.Expr) -> sp.Expr:
     return value
 
 
-def _write_table(work: Work, method: str, kind: str, gain: sp.Expr, time: sp.Expr) -> list[sp.Expr]:
-    work.step(
-        "Table",
-        r"For $C(s) = K_{p} \left(1 + \frac{1}{T_{i} s} + T_{d} s\right)$, Ziegler and Nichols give these settings.",
-    )
+def _write_table(
+    work: Work, method: str, kind: str, gain: sp.Expr, size: sp.Expr, time: sp.Expr, mark: Callable[[str], str]
+) -> list[sp.Expr]:
+    form = mark(r"C(s) = K_{p} \left(1 + \frac{1}{T_{i} s} + T_{d} s\right)")
+    work.step("Table", f"For ${form}$, Ziegler and Nichols give these settings." + f" {HAT_NOTE}" * ("hat" in form))
     rows = [[rf"\text{{{name}}}", *row, *[""] * (3 - len(row))] for name, row in _WRITTEN[method].items()]
-    work.table(rows, ("controller", *(f"${x}$" for x in _SYMBOLS.values())))
+    work.table(rows, ("controller", *(f"${mark(x)}$" for x in _SYMBOLS.values())))
     work.say(f"The row of the {kind} controller gives")
     settings = []
     for name, factor, formula in zip(_SYMBOLS, TABLES[method][kind], _WRITTEN[method][kind], strict=False):
         value = neat(factor * (gain if name == "Kp" else time))
-        value = kept_result(
-            work, name, _SYMBOLS[name], formula, value, unit=SECONDS * (name != "Kp" and value.is_number)
-        )
+        unit = SECONDS * (name != "Kp" and value.is_number)
+        value = kept_result(work, name, mark(_SYMBOLS[name]), formula, *_put_in(formula, size, time), value, unit=unit)
         settings.append(_nonzero(work, name, value) if work.is_replaced(name) and name != "Td" else value)
     return settings
+
+
+def _put_in(formula: str, size: sp.Expr, time: sp.Expr) -> list[str]:
+    """The table's formula with the two values in it, if they are short decimals."""
+    if not all(x.is_Rational and is_short_decimal(x) for x in (size, time)):
+        return []
+    values = {"R": size, "K_{cr}": size, "r": time, "T_{cr}": time}
+    return [
+        re.sub(
+            r"( ?)\b([KT]_\{cr\}|[rR]\b)",
+            lambda found: r" \cdot " * bool(found[1]) + operand(in_decimals(values[found[2]])),
+            formula,
+        )
+    ]
 
 
 def _actions(Ti: sp.Expr | None = None, Td: sp.Expr = sp.S.Zero) -> sp.Expr:
@@ -147,40 +171,42 @@ def _margin_goals(after: Margins | None, before: Margins | None) -> list[Goal]:
     ]
 
 
-def _write_outcome(work: Work, loop: Loop, method: str) -> str:
-    after, before = behaviour(loop), behaviour(Loop(loop.plant))
-    tuned, plain = (
-        margins(*tf.parts) if own.stable else None for tf, own in ((loop.open_loop, after), (loop.plant, before))
-    )
-    goals = [*step_goals(after, before, Asked(), None), *_margin_goals(tuned, plain)]
+def _write_outcome(work: Work, loop: Loop, Kp: sp.Expr, method: str) -> str:
+    after, before = behaviour(loop), loop_before(loop.plant)
+    tuned = margins(*loop.open_loop.parts) if after.stable else None
+    plain = margins(*loop.plant.parts) if before and before.stable else None
     work.value("stable", sp.S(after.stable))
-    write_achieved(work, goals, stable=after.stable, stable_before=before.stable)
-    say_definitions(work, before)
-    verdict = ""
-    if not after.stable:
+    write_comparison(work, [*step_goals(after, before, Asked(), None), *_margin_goals(tuned, plain)], after, before)
+    verdict = "The loop is stable."
+    if tuned is None:
         verdict = "Warning: this controller makes the loop unstable."
-        _explain_instability(work, loop, method)
+        _explain_instability(work, loop, Kp, method)
+    elif 0 < tuned.gain_margin_db < THINNEST_MARGIN:
+        verdict = (
+            f"Warning: the loop is barely stable, with a gain margin of ${measured(tuned.gain_margin_db, DECIBELS)}$."
+        )
+        _explain_instability(work, loop, Kp, method)
     elif after.overshoot is not None and after.overshoot > R(1, 5):
         verdict = f"The loop is stable, with an overshoot of ${measured(after.overshoot, PERCENT)}$."
         work.say(
             "The tables aim at a quick recovery from a disturbance, each swing a quarter of the one before, and pay "
-            "for it with overshoot. Model matching gives a chosen response instead."
+            "for it with overshoot. For a stable plant, model matching gives a chosen response instead."
         )
-    draw_steps(work, "The step response of the loop before and after the tuning.", {"after": after, BEFORE: before})
-    return verdict or "The loop is stable."
+    draw_comparison(work, {"after": after}, before)
+    return verdict
 
 
-def _explain_instability(work: Work, loop: Loop, method: str) -> None:
+def _explain_instability(work: Work, loop: Loop, Kp: sp.Expr, method: str) -> None:
     seen = "one tangent" if method == "step" else "one frequency"
-    work.say(f"The table sees only {seen} of the plant. It was fitted to lags with a short delay, and fails here.")
-    ranges = Gains(margins(*loop.open_loop.parts).loop).stable
-    if ranges:
-        low, high = (tex(in_decimals(x)) for x in (ranges[0].low, ranges[0].high))
-        work.say(
-            f"With the same times, the loop is stable if $K_{{p}}$ is multiplied by a factor "
-            f"between ${low}$ and ${high}$."
-        )
-    else:
+    work.say(f"The table sees only {seen} of the plant. It was fitted to lags with a short delay, and fits this badly.")
+    is_improper = loop.open_loop.delay and relative_degree(loop.open_loop) < 0
+    if is_improper or not (ranges := Gains(margins(*loop.open_loop.parts).loop).stable):
         work.say(
             "No gain makes the loop stable with these times. For a stable plant, model matching gives a controller."
         )
+        return
+    own = next((x for x in ranges if sp.S.One in x), ranges[0])
+    low, high = (measured(x) for x in sorted(in_decimals(Kp) * in_decimals(x) for x in (own.low, own.high)))
+    work.say(f"With the same times, the loop is stable for ${low} < K_{{p}} < {high}$.")
+    if own.high.is_finite and own.high / 4 > own.low:
+        work.say(f"The gain $K_{{p}} = {measured(Kp * own.high / 2)}$ leaves a gain margin of $6$ dB.")

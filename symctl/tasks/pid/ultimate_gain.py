@@ -1,11 +1,13 @@
 """The gain at which a proportional loop oscillates steadily, and the period of that oscillation."""
 
+from dataclasses import replace
 from functools import reduce
 from operator import and_
 
 import mpmath
 import sympy as sp
 
+from symctl.algebra.assumptions import Assumptions
 from symctl.algebra.closed_forms import agree, decimal, is_short, number, simplified, square_root
 from symctl.algebra.exact_times import neat
 from symctl.algebra.fields import coefficients_of, tidy
@@ -15,6 +17,7 @@ from symctl.algebra.numeric import Evaluator, Point
 from symctl.algebra.real_roots import RealRoot
 from symctl.algebra.real_sets import Line
 from symctl.algebra.routh import Case, RouthTable
+from symctl.algebra.scaled_steps import Scaled
 from symctl.algebra.symbols import fresh, parameters, s
 from symctl.derivation.work import Work
 from symctl.errors import UndecidedError, UnsolvableError
@@ -24,7 +27,7 @@ from symctl.notation.units import RAD_PER_S, SECONDS
 from symctl.notation.values import tex
 from symctl.tasks.handed import kept_result
 from symctl.tasks.performance.measuring import relative_degree
-from symctl.tasks.performance.second_order import require_positive
+from symctl.tasks.performance.second_order import positive_root, require_positive
 from symctl.tasks.stability.table import auxiliary_polynomial, write_table
 
 _NO_OSCILLATION = (
@@ -39,10 +42,43 @@ def measure(work: Work, plant: TransferFunction) -> tuple[sp.Expr, sp.Expr]:
     """The critical gain and period."""
     if relative_degree(plant) < 0:
         raise UnsolvableError("the plant is improper, so no experiment can be made on it")
-    gain, omega = (_by_phase if plant.delay else _by_routh)(work, plant, _side(work, plant))
+    if parameters(*plant.parts) and (plant.delay or plant.numerator.has(s) or relative_degree(plant) > 4):
+        scaled = _scaled(plant)
+    else:
+        scaled = None
+    gain, omega = _by_scaling(work, plant, scaled) if scaled else _critical(work, plant, "cr")
     period = neat(2 * sp.pi / require_positive(work, "critical_frequency", omega))
     unit = SECONDS * period.is_number
     return gain, kept_result(work, "critical_period", "T_{cr}", over(r"2 \pi", r"\omega_{cr}"), period, unit=unit)
+
+
+def _critical(work: Work, plant: TransferFunction, index: str) -> tuple[sp.Expr, sp.Expr]:
+    """The gain and the frequency, whose symbols get this index."""
+    return (_by_phase if plant.delay else _by_routh)(work, plant, _side(work, plant), index)
+
+
+def _scaled(plant: TransferFunction) -> Scaled | None:
+    """The plant as gain·G₀(scale·s), where G₀ and its delay have no parameter."""
+    unit = plant.delay if parameters(plant.delay) else sp.S.One
+    scaled = Scaled.of(*(x.xreplace({s: s / unit}) for x in plant.parts[:2]))
+    if scaled is None or (plant.delay and scaled.scale != 1):
+        return None
+    return replace(scaled, scale=scaled.scale * unit)
+
+
+def _by_scaling(work: Work, plant: TransferFunction, scaled: Scaled) -> tuple[sp.Expr, sp.Expr]:
+    if (is_forward := work.assumptions.require(scaled.scale, ">")) == sp.false:
+        raise UnsolvableError(_NO_OSCILLATION.format(why=_NEVER_STABLE))
+    work.provided(is_forward & work.assumptions.nonzero([scaled.gain]))
+    shape = TransferFunction(scaled.numerator, scaled.denominator, tidy(plant.delay / scaled.scale))
+    work.step("Scaling", "The parameters only scale the gain and the time, so the work can be done without them.")
+    work.show(("G(s)", times(scaled.gain, rf"G_{{0}}({tex(scaled.scale * s)})")), ("G_{0}(s)", shape))
+    draft = Work(Assumptions())
+    gain, omega = _critical(draft, shape, "0")
+    work.extend(draft)
+    work.step("Critical values", "Scale those of $G_{0}$ back.")
+    gain = kept_result(work, "critical_gain", "K_{cr}", over("K_{0}", scaled.gain), gain / scaled.gain)
+    return gain, _write_frequency(work, "cr", over(r"\omega_{0}", scaled.scale), omega / scaled.scale)
 
 
 def _side(work: Work, plant: TransferFunction) -> int:
@@ -51,18 +87,24 @@ def _side(work: Work, plant: TransferFunction) -> int:
     return -1 if 1 not in work.assumptions.signs(lowest * coefficients_of(plant.denominator)[-1]) else 1
 
 
-def _write_frequency(work: Work, *sides: object) -> sp.Expr:
+def _write_frequency(work: Work, index: str, *sides: object) -> sp.Expr:
     assert isinstance(sides[-1], sp.Expr)
-    return kept_result(work, "critical_frequency", r"\omega_{cr}", *sides, unit=RAD_PER_S * sides[-1].is_number)
+    return kept_result(work, "critical_frequency", rf"\omega_{{{index}}}", *sides, unit=RAD_PER_S * sides[-1].is_number)
 
 
-def _by_routh(work: Work, plant: TransferFunction, side: int) -> tuple[sp.Expr, sp.Expr]:
-    K = fresh("K k g", *plant.parts)
+def _by_routh(work: Work, plant: TransferFunction, side: int, index: str) -> tuple[sp.Expr, sp.Expr]:
+    K = fresh("K k g" if index == "cr" else "g", *plant.parts)
     polynomial = tidy(plant.denominator + K * plant.numerator)
     if len(coefficients_of(polynomial)) < 3:
         raise UnsolvableError(_NO_OSCILLATION.format(why="a loop of order below 2 cannot oscillate"))
     work.step("Proportional loop", f"Close the loop with a gain ${tex(K)}$ alone. Its characteristic polynomial is")
-    work.show(("D(s)", plus(plant.denominator, times(K, plant.numerator)), polynomial))
+    work.show(
+        (
+            "D(s)",
+            plus(plant.denominator, times(K, plant.numerator) if plant.numerator.has(s) else K * plant.numerator),
+            polynomial,
+        )
+    )
     table, column = write_table(work, polynomial, "Routh table", named=False)
     if any(row.case is not Case.REGULAR for row in table.rows):
         raise UnsolvableError(_NO_OSCILLATION.format(why=_NEVER_STABLE))
@@ -72,7 +114,7 @@ def _by_routh(work: Work, plant: TransferFunction, side: int) -> tuple[sp.Expr, 
         work.say("The plant's gain is negative, so the controller's must be negative too.")
     limit = _limit_in_symbols(work, K, column) if parameters(*plant.parts) else _limit(work, K, table, polynomial, side)
     work.say("At the end of that range the row of $s^{1}$ vanishes, and two poles lie on the imaginary axis.")
-    gain = kept_result(work, "critical_gain", "K_{cr}", limit)
+    gain = kept_result(work, "critical_gain", f"K_{{{index}}}", limit)
 
     work.step("Critical period", "Those poles are the roots of the auxiliary polynomial, from the row of $s^{2}$.")
     a, b = (x.xreplace({K: gain}) for x in table.rows[-3].entries[:2])
@@ -83,8 +125,10 @@ def _by_routh(work: Work, plant: TransferFunction, side: int) -> tuple[sp.Expr, 
     relation = "=" if is_exact(at_gain) else r"\approx"
     general = tex(auxiliary_polynomial(table.rows[-3]))
     work.show(f"P(s) = {general} {relation} {tex(at_gain)}" if general != tex(at_gain) else f"P(s) = {general}")
-    work.say(r"It vanishes at $s = \pm j \omega_{cr}$, with")
-    return gain, _write_frequency(work, square_root(squared) if squared.is_number else sp.sqrt(squared))
+    work.say(rf"It vanishes at $s = \pm j \omega_{{{index}}}$, with")
+    return gain, _write_frequency(
+        work, index, square_root(squared) if squared.is_number else positive_root(work, squared)
+    )
 
 
 def _limit(work: Work, K: sp.Symbol, table: RouthTable, polynomial: sp.Expr, side: int) -> sp.Expr:
@@ -97,7 +141,7 @@ def _limit(work: Work, K: sp.Symbol, table: RouthTable, polynomial: sp.Expr, sid
         near, far = (interval.low, interval.high)[::side]
         if near and far and not line.field.fraction(column[-2])[0].rem(far.factor) and _oscillates(K, table, far):
             low, high = (tex(_value(x)) for x in (near, far)[::side])
-            work.say("That is so for")
+            work.say(f"Among the {'positive' if side > 0 else 'negative'} gains, that is so for")
             work.show(f"{low} < {tex(K)} < {high}")
             return _value(far)
     raise UnsolvableError(_NO_OSCILLATION.format(why=_OTHER_END if stable else _NEVER_STABLE))
@@ -119,8 +163,8 @@ def _limit_in_symbols(work: Work, K: sp.Symbol, column: list[sp.Expr]) -> sp.Exp
         raise UnsolvableError(_NO_OSCILLATION.format(why=_OTHER_END))
     if any(x.has(K) for x in fixed) or (rate := tidy(crossing.diff(K))).has(K):
         raise UndecidedError(
-            "with parameters in the plant, the critical gain has a formula only where the gain enters just the last "
-            "two rows of the Routh table, as for order 3 or 4 with no zero. Give the parameters values"
+            "the critical gain has a formula in the parameters only where they just scale the gain and the time, or "
+            "for a plant of order 3 or 4 with no zero. Give them values"
         )
     limit = sp.factor(-crossing.xreplace({K: 0}) / rate)
     for value in [*(x / fixed[0] for x in fixed[1:]), last.xreplace({K: limit}) / fixed[0], limit, -rate / fixed[0]]:
@@ -135,31 +179,35 @@ def _limit_in_symbols(work: Work, K: sp.Symbol, column: list[sp.Expr]) -> sp.Exp
     return limit
 
 
-def _by_phase(work: Work, plant: TransferFunction, side: int) -> tuple[sp.Expr, sp.Expr]:
+def _by_phase(work: Work, plant: TransferFunction, side: int, index: str) -> tuple[sp.Expr, sp.Expr]:
     if parameters(*plant.parts):
-        raise UndecidedError("with a delay the critical frequency has no formula; give the parameters values")
+        raise UndecidedError(
+            "with a delay the critical frequency has no formula, unless the parameters only scale the gain and all "
+            "times alike. Give them values"
+        )
     gains = Gains(margins(side * plant.numerator, plant.denominator, plant.delay).loop)
     crossings = [(x.value, gains.crossing_at(x.value)) for x in gains.phase_crossovers if x.value != 0]
     ends = [x for stable in gains.stable for x in crossings if agree(number(x[1]), number(stable.high))]
     if not ends:
         raise UnsolvableError(_NO_OSCILLATION.format(why=_OTHER_END if gains.stable else _NEVER_STABLE))
-    omega, gain = ends[0]
+    (omega, gain), G = ends[0], "G" if index == "cr" else "G_{0}"
     work.step(
         "Critical gain",
-        r"With a delay there is no Routh table. The loop oscillates steadily where $K G(j\omega) = -1$, so first find "
-        "the frequency at which the phase, with the delay's share, is half a turn.",
+        rf"With a delay there is no Routh table. The loop oscillates steadily where the gain times "
+        rf"${G}(j\omega)$ is $-1$, so first find the frequency at which the phase, with the delay's share, is "
+        "half a turn.",
     )
     lag = times(plant.delay, r"\omega")
     rational = rf"\arg \left.{tex(TransferFunction(side * plant.numerator, plant.denominator))}\right|_{{s = j\omega}}"
     work.show(rf"{rational} - {lag} = -\pi")
     work.say("Of its solutions, up to whole turns, the one at which a rising gain loses stability is")
-    handed = _write_frequency(work, omega)
+    handed = _write_frequency(work, index, omega)
     if handed != omega:
         gain = decimal(
             1 / abs(number(plant.expr.xreplace({s: sp.I * require_positive(work, "critical_frequency", handed)})))
         )
-    formula = ("-" if side < 0 else "") + r"\frac{1}{\left|G(j\omega_{cr})\right|}"
-    return kept_result(work, "critical_gain", "K_{cr}", formula, side * gain), handed
+    formula = ("-" if side < 0 else "") + over(1, rf"\left|{G}(j\omega_{{{index}}})\right|")
+    return kept_result(work, "critical_gain", f"K_{{{index}}}", formula, side * gain), handed
 
 
 def verify(work: Work, plant: TransferFunction, gain: sp.Expr, period: sp.Expr) -> None:

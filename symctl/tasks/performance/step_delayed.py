@@ -1,0 +1,50 @@
+"""The step response of a loop with a delay in it: an exact final value, and the rest from a simulation."""
+
+import sympy as sp
+
+from symctl.algebra.fields import tidy
+from symctl.algebra.symbols import parameters, s
+from symctl.derivation.work import Work, stated
+from symctl.errors import UndecidedError
+from symctl.models.transfer import Loop
+from symctl.notation.units import SECONDS
+from symctl.tasks.achieved import PERCENT, measured
+from symctl.tasks.handed import is_same, kept_result
+from symctl.tasks.performance.closing import write_closed_loop
+from symctl.tasks.performance.measuring import SIMULATED_NOTE, behaviour, closed, draw_steps, relative_degree
+from symctl.tasks.performance.settling import require_stable_with_delay
+
+
+def derive(work: Work, loop: Loop, band: sp.Expr) -> None:
+    if parameters(*loop.plant.parts, *loop.controller.parts, *loop.sensor.parts):
+        raise UndecidedError(
+            "with a delay inside the loop the step response has no formula; give the parameters values"
+        )
+    F = write_closed_loop(work, loop)
+    work.step(
+        "Stability", "The response settles only in a stable loop. With a delay, Nyquist's criterion decides that."
+    )
+    require_stable_with_delay(work, loop.open_loop, "its step response has no final value")
+    if relative_degree(closed(loop)) < 0:
+        raise UndecidedError("the forward path is improper, so the step response holds impulses")
+
+    work.step("Final value", "For a unit step $Y(s) = F(s)/s$, and the final value theorem gives the static gain.")
+    own = behaviour(loop, band)
+    final = kept_result(work, "final_value", r"y_{\infty}", "F(0)", own.final_value)
+
+    work.step("Transient", f"The closed loop has infinitely many poles, so no finite sum of modes. {SIMULATED_NOTE}")
+    figures = {
+        "overshoot": (own.overshoot, PERCENT),
+        "peak time": (own.peak_time, SECONDS),
+        "rise time": (own.rise_time, SECONDS),
+        "settling time": (own.settling_time, SECONDS),
+    }
+    if rows := [(rf"\text{{{name}}}", measured(x, unit)) for name, (x, unit) in figures.items() if x is not None]:
+        work.table(rows, ("", "simulated"))
+        work.say(rf"The rise is from $10\%$ to $90\%$, and the settling is to within ${measured(band, PERCENT)}$.")
+    draw_steps(work, "The simulated step response.", {"": own}, band)
+    work.answer("Only the final value is exact; the table has the other figures.", stated((r"y_{\infty}", final)))
+    work.verify(
+        "The closed loop, with its exponentials as they are, has this value at $s = 0$.",
+        is_same(work, tidy(F.expr.xreplace({s: sp.S.Zero})), final),
+    )
