@@ -1,18 +1,22 @@
 """Checking what a person worked out: the claims and working of problems, and the maths in documents."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, cast
 
 from symctl.declaration import Maths
 from symctl.derivation.record import Chapter, Exercise, Record, records_of
-from symctl.errors import InputError
-from symctl.reading.files import read_file
+from symctl.errors import InputError, SymctlError
+from symctl.keys import inputs_of
+from symctl.plans import Job, Outcome, Plan, plan_file, plan_tables
+from symctl.problems import Attempt
+from symctl.reading.files import ProblemFile, read_text
 from symctl.rendering import files
-from symctl.sheet import Attempt, attempts, inputs_of
-from symctl.solution import Solution
+from symctl.solution import Solution, record_of
+from symctl.stages import CHECKING, stage
 
 DOCUMENTS = (".tex", ".md", ".txt")
 
@@ -105,21 +109,39 @@ def check(
 
 
 def check_file(path: Path, hints: bool) -> Chapter:
-    if path.suffix.lower() in DOCUMENTS:
-        from symctl.checking.marking import marked_document
-
-        return Chapter({}, (Exercise(str(path), (marked_document(path, hints),)),))
-    if path.suffix.lower() != ".toml" and path.suffix:
-        raise InputError(f"{path}: a problem file ends in .toml, and a document in one of {', '.join(DOCUMENTS)}")
-    file = read_file(path)
-    return check_tables(file.headings, file.problems, hints)
+    return plan_check(path, hints).run()
 
 
 def check_tables(headings: Mapping[str, str], problems: Sequence[Mapping[str, Any]], hints: bool) -> Chapter:
-    pairs = zip(problems, attempts(problems), strict=True)
-    return Chapter(
-        headings, tuple(replace(x, records=tuple(_records(table, x, own, hints))) for table, (x, own) in pairs)
-    )
+    return with_marking(plan_tables(ProblemFile(headings, problems)), hints).run()
+
+
+def plan_check(path: Path, hints: bool, digits: int | None = None) -> Plan:
+    if path.suffix.lower() in DOCUMENTS:
+        read_text(path)
+        return Plan(Chapter({}, ()), (_Document(str(path), {}, hints=hints),))
+    if path.suffix.lower() != ".toml" and path.suffix:
+        raise InputError(f"{path}: a problem file ends in .toml, and a document in one of {', '.join(DOCUMENTS)}")
+    return with_marking(plan_file(path, digits), hints)
+
+
+def with_marking(plan: Plan, hints: bool) -> Plan:
+    return replace(plan, jobs=tuple(replace(job, review=partial(_marked, hints)) for job in plan.jobs))
+
+
+@dataclass(frozen=True)
+class _Document(Job):
+    hints: bool = False
+
+    def __call__(self) -> Outcome:
+        from symctl.checking.marking import marked_document
+
+        record = _in_time(Record(self.id), partial(marked_document, Path(self.id), self.hints))
+        return Exercise(self.id, (record,)), []
+
+
+def _marked(hints: bool, table: Mapping[str, Any], exercise: Exercise, own: list[Attempt]) -> Exercise:
+    return replace(exercise, records=tuple(_records(table, exercise, own, hints)))
 
 
 def _records(table: Mapping[str, Any], exercise: Exercise, own: list[Attempt], hints: bool) -> Iterator[Record]:
@@ -128,9 +150,19 @@ def _records(table: Mapping[str, Any], exercise: Exercise, own: list[Attempt], h
     marker = Marker(hints)
     for attempt in own:
         inputs = {**attempt.shared, **inputs_of(attempt.table)} if attempt.solution.error is None else {}
-        yield marker.marked(attempt.table, inputs, attempt.solution, attempt.after)
+        mark = partial(marker.marked, attempt.table, inputs, attempt.solution, attempt.after)
+        yield _in_time(record_of(attempt.solution), mark)
     if exercise.has_parts and "claims" in table:
         cause = "the claims of a problem with parts stand under [problem.part.claims], each after its own part"
         yield Record(exercise.id, error=cause)
     elif exercise.has_parts and "working" in table:
-        yield marker.marked(table, inputs_of(table), Solution(Record(exercise.id)))
+        whole = Record(exercise.id)
+        yield _in_time(whole, partial(marker.marked, table, inputs_of(table), Solution(whole)))
+
+
+def _in_time(record: Record, mark: Callable[[], Record]) -> Record:
+    try:
+        with stage(record.id, CHECKING):
+            return mark()
+    except SymctlError as error:
+        return replace(record, error=str(error), steps=(), answers={})

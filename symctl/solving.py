@@ -1,7 +1,7 @@
 """One problem from its raw inputs to its solution: read, derive, record."""
 
 import importlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -22,14 +22,24 @@ from symctl.notation.style import current_style, has_decimals, styled
 from symctl.notation.units import UNITS, with_unit
 from symctl.notation.values import in_sentence, roots_tex, tex
 from symctl.reading.names import key
+from symctl.reading.objects import unpacked
 from symctl.reading.reader import Reader, parts, reading
 from symctl.solution import Solution
+from symctl.stages import step_begins
 
 T = TypeVar("T")
+
+_BRACES = str.maketrans("", "", "{} ")
 
 
 class _Reached(BaseException):
     """Ends a derivation early, past any handler of the task's own."""
+
+
+class _WatchedWork(Work):
+    def step(self, title: str, why: str) -> None:
+        step_begins(title)
+        super().step(title, why)
 
 
 class _WorkUntil(Work):
@@ -54,7 +64,10 @@ class Problem:
         id: str = "1",
         statement: str | None = None,
         references: Mapping[str, Mapping[str, Any]] | None = None,
+        hidden: Collection[str] = (),
     ) -> None:
+        """The `hidden` references are earlier answers, which a sheet of questions must not give away."""
+        raw = unpacked(task, raw)
         task.check_keys(raw)
         self.task = task
         self.kinds = {**task.answers, **task.steps}
@@ -70,7 +83,7 @@ class Problem:
                     self.inputs[name] = _choice(spec, raw[name])
         if self.reader.is_discrete and not task.discrete:
             raise UndecidedError(f"a system in z is discrete, and {task.name} is for continuous time only: use s")
-        used = parameters(*(x for name in maths if name != "assume" for x in parts(self.inputs[name])))
+        used = self._parameters(maths)
         self.assumptions = _assumptions(self.inputs.pop("assume", sp.true), self.reader.facts(), used)
         self.style = replace(current_style(), prefers_decimals=has_decimals(str(raw)))
         with styled(self.style):
@@ -84,6 +97,28 @@ class Problem:
                 | ({"assume": tex(self.assumptions.condition)} if self.assumptions.condition != sp.true else {}),
                 parameters=tuple(x.name for x in used),
             )
+            borrowed = {
+                name: str(raw[name])
+                for name in shown
+                if name in maths and self._borrows(*maths[name], references.get(name, {}), hidden)
+            }
+            if borrowed:
+                own = {name: latex for name, latex in shown.items() if name not in borrowed}
+                self.record = replace(self.record, borrowed=borrowed, asked=self._given(own, self._parameters(own)))
+
+    def _parameters(self, names: Collection[str]) -> list[sp.Symbol]:
+        maths = [name for name in names if name != "assume" and not self.task.inputs[name].choices]
+        return parameters(*(x for name in maths for x in parts(self.inputs[name])))
+
+    def _borrows(self, kind: Kind, raw: Any, references: Mapping[str, Any], hidden: Collection[str]) -> bool:
+        """Whether the input cannot be read without one of the hidden references."""
+        withheld = {name: InputError("withheld") for name in hidden if name in references}
+        try:
+            if withheld:
+                self.reader.read(kind, raw, {**references, **withheld})
+        except InputError:
+            return True
+        return False
 
     def _given(self, shown: Mapping[str, str], used: list[sp.Symbol]) -> tuple[Block, ...]:
         formulas, equations = [], list[Block]()
@@ -95,15 +130,17 @@ class Problem:
                 formulas.append(rf"{spec.symbol} \text{{ is too long to print}}")
             elif spec.kind is Kind.ROOTS:
                 formulas += numbered_roots(self.inputs[name], spec.symbol, decimals=False)
-            elif not spec.choices:
-                formulas.append(f"{spec.symbol} = " * bool(spec.symbol) + with_unit(latex, UNITS.get(spec.kind, "")))
+            elif not spec.choices and latex.translate(_BRACES) != spec.symbol.translate(_BRACES):
+                formulas.append(f"{spec.symbol} = " * bool(spec.symbol) + _with_unit(spec, self.inputs[name], latex))
         note = f"Parameter{'s' * (len(used) > 1)}: {in_sentence(used)}." if used else "Parameters: none."
         if self.assumptions.condition != sp.true:
             note += f" Assumed: {in_sentence(self.assumptions.condition)}."
         return *equations, *[Display((r", \qquad ".join(formulas),))] * bool(formulas), Prose(note)
 
     def solve(self, replaced: Mapping[str, Maths] | None = None) -> Solution:
-        work = Work(self.assumptions, self._read_replacements(replaced or {}), is_discrete=self.reader.is_discrete)
+        work = _WatchedWork(
+            self.assumptions, self._read_replacements(replaced or {}), is_discrete=self.reader.is_discrete
+        )
         self._derive(work, {})
         if not work.checks:
             raise UndecidedError("the result was not verified, and is withheld")
@@ -160,6 +197,7 @@ def references_for(
     shared: Mapping[str, Any],
     earlier: Mapping[str, Record],
     tasks: Mapping[str, Task],
+    drawn: Mapping[str, Any],
 ) -> dict[str, dict[str, Any]]:
     """What the names in a part's own inputs stand for: shared inputs, and answers of earlier parts.
 
@@ -169,10 +207,10 @@ def references_for(
     kinds = {name: spec.kind for x in used for name, spec in x.inputs.items() if not spec.choices}
     names = {name for name, kind in kinds.items() if kind not in (Kind.EQUATIONS, Kind.NAMES)} - {"assume", "input"}
     maths = {name: (kinds[name], raw) for name, raw in shared.items() if name in names}
-    reader, values = Reader(maths), dict[str, Any]()
+    reader, values = Reader(maths, drawn), dict[str, Any]()
     for name in maths:
         with reading(name):
-            values[name] = reader.read(*maths[name])
+            values[name] = reader.read(*maths[name], drawn)
     taken = {key(x.name) for x in parameters(*(part for value in values.values() for part in parts(value)))}
     for letter, record in earlier.items():
         answers = {name: answer.value for name, answer in record.answers.items()}
@@ -202,6 +240,15 @@ def _assumptions(typed: Boolean, facts: Boolean, used: list[sp.Symbol]) -> Assum
         if assumptions.is_contradictory:
             raise InputError("no value meets these assumptions")
     return assumptions
+
+
+def _with_unit(spec: Input, value: Any, latex: str) -> str:
+    if not getattr(value, "is_number", False):
+        return latex
+    if spec.kind is Kind.SHARE and value.is_Rational:
+        with styled(replace(current_style(), prefers_decimals=True)):
+            return tex(100 * value) + r"\%"
+    return with_unit(latex, UNITS.get(spec.kind, ""))
 
 
 def _shown(spec: Input, value: Any) -> str:

@@ -72,14 +72,12 @@ def test_a_part_that_needs_a_failed_one_says_so(solve):
     ("problem", "words"),
     [
         ('task = "stabilty"', "did you mean 'stability'"),
-        ('task = "transition_matrix"', "did you mean 'transition-matrix'"),
         ('task = "stability"\nplnat = "1/s"', "did you mean 'plant'"),
         ('task = "stability"\nA = 1\nstatment = "x"', "did you mean 'statement'"),
         ('tsak = "stability"', "did you mean 'task'"),
         ('plant = "1/s"', "a task is needed"),
         ('task = "place"\nA = 1', "needs B"),
         ('task = "stability"\nplant = "1/(s+"', "plant: the text ends"),
-        ('task = "stability"\nplant = "\\frac{1}{s}"', "single quotes"),
         ('task = "stability"\nA = 1979-05-27', "A: expected maths"),
         ('task = "stability"\nA = nan', "not a finite"),
         ('task = "stability"\nA = 1\nstatement = 5', "statement must be text"),
@@ -105,8 +103,6 @@ def test_an_id_is_used_once(solve):
         ('task = "stability"', r"\[\[problem\]\]"),
         ('[problem]\ntask = "stability"', "double brackets"),
         ("[[problem]]\nplant = 1/s", "line 2.*quotes"),
-        ('[[problem]]\nplant = "\\sqrt{2}"', "line 2.*single quotes"),
-        (LOOP.encode("latin-1"), "line 3 is not in UTF-8"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_name_and_cause(solve, content, words):

@@ -13,7 +13,7 @@ from symctl.declaration import Kind
 from symctl.derivation.record import Quantity, Record, Remark
 from symctl.errors import InputError, SymctlError, own_fault
 from symctl.notation.style import current_style, styled
-from symctl.reading.files import _decode
+from symctl.reading.files import read_text
 from symctl.reading.reader import Reader, reading
 from symctl.solution import Solution, problem_of, record_of
 from symctl.solving import Problem
@@ -100,5 +100,5 @@ def _without_task(inputs: Mapping[str, Any]) -> tuple[dict[str, Any], Assumption
 def marked_document(path: Path, hints: bool) -> Record:
     from symctl.checking.working import check_document
 
-    lines: list[JudgedLine] = check_document(_decode(path.read_bytes()), path.suffix.lower())
+    lines: list[JudgedLine] = check_document(read_text(path), path.suffix.lower())
     return Record(str(path), marking=remarks.document_marking(remarks.on_lines(lines, hints)))

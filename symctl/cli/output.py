@@ -2,20 +2,25 @@
 
 import codecs
 import io
+import os
 import shutil
+import stat
 import sys
+import time
 import unicodedata
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Self
 
 import click
 
 from symctl.derivation.record import Chapter, records_of
 from symctl.greek import GREEK
 from symctl.rendering import files
+from symctl.rendering.options import Options
 from symctl.rendering.outline import printable
 
+_PROGRESS_WIDTH = 70
 _ASCII = {
     **dict(zip("−─│⎢⎥⎡⎣⎤⎦┌┐└┘┼·×≈𝟏⋮", "--|||[[]]+++++**~1:", strict=True)),
     **{letter: name for name, letter in GREEK.items()},
@@ -33,33 +38,72 @@ def _in_ascii(error: UnicodeError) -> tuple[str, int]:
 
 
 def prepare_streams() -> None:
+    """Output that is sent to a file is UTF-8, unless another encoding was asked for. A terminal keeps its own."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and _is_file(sys.stdout) and not os.environ.get("PYTHONIOENCODING"):
+        sys.stdout.reconfigure(encoding="utf-8")
     codecs.register_error("symctl", _in_ascii)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="symctl")
 
 
+def _is_file(stream: io.TextIOWrapper) -> bool:
+    return stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
+
+
 def complain(message: str, kind: str = "error") -> None:
-    print(f"{kind}: {printable(message)}", file=sys.stderr)
+    print(f"{_clear()}{kind}: {printable(message)}", file=sys.stderr)
 
 
-def deliver(chapters: Sequence[Chapter], output: Path | None, as_json: bool, engine: str) -> None:
+def _clear() -> str:
+    """Spaces, and no escape code, which an old Windows console would print."""
+    return f"\r{' ' * _PROGRESS_WIDTH}\r" * (Progress.is_shown and sys.stderr.isatty())
+
+
+class Progress:
+    """One line on a terminal, rewritten in place, for a run that lasts."""
+
+    is_shown = False
+
+    def __enter__(self) -> Self:
+        self._start, self._line = time.monotonic(), ""
+        return self
+
+    def show(self, what: str, done: int, total: int) -> None:
+        seconds = int(time.monotonic() - self._start)
+        filled = 20 * done // max(total, 1)
+        line = f"[{'#' * filled:.<20}] {done} of {total} {what}, {seconds} s"
+        if seconds and line != self._line and sys.stderr.isatty():
+            Progress.is_shown, self._line = True, line
+            print(f"\r{line:{_PROGRESS_WIDTH}.{_PROGRESS_WIDTH}}", end="", file=sys.stderr, flush=True)
+
+    def __exit__(self, *_: object) -> None:
+        print(_clear(), end="", file=sys.stderr, flush=True)
+        Progress.is_shown = False
+
+
+def deliver(chapters: Sequence[Chapter], target: Path | None, as_json: bool, options: Options) -> None:
+    records = records_of(chapters)
     if as_json:
         from symctl.rendering.json_output import to_json
 
-        sys.stdout.write(to_json(chapters))
-    if output:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
-            files.save(chapters, output, engine)
-        for message in dict.fromkeys(str(warning.message) for warning in caught):
-            complain(message, "warning")
-        print(f"wrote {output}", file=sys.stderr)
+        sys.stdout.write(to_json(chapters, options))
+    # An earlier output is worth more than one that holds nothing but messages.
+    if all(record.error is not None for record in records):
+        return
+    if target:
+        files.save(chapters, target, options)
+        print(f"wrote {target}", file=sys.stderr)
     elif not as_json:
-        from symctl.rendering.report_text import report_text
-        from symctl.rendering.terminal import to_text
+        click.echo(_text(chapters, options), file=sys.stdout, nl=False)
 
-        width = min(max(shutil.get_terminal_size((100, 0)).columns, 60), 120)
-        bold = (lambda text: click.style(text, bold=True)) if sys.stdout.isatty() else str
-        writer = report_text if any(record.marking for record in records_of(chapters)) else to_text
-        click.echo(writer(chapters, width, bold), file=sys.stdout, nl=False)
+
+def _text(chapters: Sequence[Chapter], options: Options) -> str:
+    from symctl.rendering.report_text import report_text
+    from symctl.rendering.terminal import to_text
+
+    width = min(max(shutil.get_terminal_size((100, 0)).columns, 60), 120)
+    bold = (lambda text: click.style(text, bold=True)) if sys.stdout.isatty() else str
+    if any(record.marking for record in records_of(chapters)):
+        return report_text(chapters, width, bold)
+    return to_text(chapters, width, bold, options)

@@ -1,0 +1,69 @@
+"""The subcommands that take problem files."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import click
+
+from symctl.check import plan_check
+from symctl.cli.options import COMMON, FAILED, FILES, HINTS, JOBS, JSON, PASSED, Settings, exits, output, show
+from symctl.cli.output import complain, deliver
+from symctl.cli.running import run, status_of
+from symctl.derivation.record import records_of
+from symctl.errors import InputError
+from symctl.plans import Plan, plan_file
+from symctl.rendering.files import check_target
+
+
+def _solve(settings: Settings, files: tuple[Path, ...]) -> int:
+    return _each(files, lambda path: plan_file(path, settings.digits), settings)
+
+
+def _check(settings: Settings, files: tuple[Path, ...], hints: bool) -> int:
+    return _each(files, lambda path: plan_check(path, hints, settings.digits), settings)
+
+
+def _each(files: Sequence[Path], plan: Callable[[Path], Plan], settings: Settings) -> int:
+    """A file or a problem that fails leaves its message, and the others still run."""
+    if target := settings.target:
+        check_target(target, settings.options)
+        if any(target.resolve() == path.resolve() for path in files):
+            raise InputError(f"{target}: the output would overwrite a file that it is made from")
+    planned, status = list[tuple[Path, Plan]](), PASSED
+    for path in files:
+        try:
+            planned.append((path, plan(path)))
+        except InputError as error:
+            complain(str(error))
+            status = FAILED
+    for path, own in planned:
+        if any("vary" in job.table for job in own.jobs):
+            complain(f"{path}: the names under vary stay parameters here; symctl generate draws their values", "note")
+    chapters = run([own for _, own in planned], settings)
+    for (path, _), chapter in zip(planned, chapters, strict=True):
+        for record in records_of([chapter]):
+            if record.error is not None:
+                complain(f"{path}: {f'problem {record.id}: ' * (record.id != str(path))}{record.error}")
+    deliver(chapters, target, settings.as_json, settings.options)
+    return max(status, status_of(chapters))
+
+
+COMMANDS = [
+    click.Command(
+        "solve",
+        callback=exits(_solve),
+        params=[FILES, output(), JSON, show(), *COMMON, JOBS],
+        help="Solve every problem of one or more TOML problem files.\n\nSeveral files make one book, with contents.",
+        epilog="\b\nExample:\n  symctl new stability > sheet.toml\n  symctl solve sheet.toml -o sheet.pdf",
+    ),
+    click.Command(
+        "check",
+        callback=exits(_check),
+        params=[FILES, HINTS, output(), JSON, *COMMON, JOBS],
+        help="Check the claims and working in problem files, or the maths in documents.\n\n"
+        "A document ends in .tex, .md or .txt. The exit status is 0 if all is right, 1 if not, and 2 for input "
+        "that cannot be read or solved.",
+        epilog="\b\nExample:\n  symctl new stability > mine.toml\n"
+        "  echo 'claims.stable_when = \"0 < K < 30\"' >> mine.toml\n  symctl check mine.toml",
+    ),
+]

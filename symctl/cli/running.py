@@ -1,0 +1,30 @@
+"""From plans to chapters, for a command: in workers, with progress, and with nothing kept that no output needs."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from symctl.check import Report
+from symctl.cli.options import FAILED, FAULTY, PASSED, Settings
+from symctl.cli.output import Progress
+from symctl.derivation.record import Chapter
+from symctl.plans import Plan, chapters_from, within_budget
+
+
+def run(plans: Sequence[Plan], settings: Settings) -> list[Chapter]:
+    jobs = [job for plan in plans for job in plan.jobs]
+    draws = settings.target is not None and settings.target.suffix.lower() not in (".txt", ".json")
+    with Progress() as progress:
+        outcomes = within_budget(
+            jobs,
+            settings.timeout,
+            draws=draws,
+            keeps_solutions=False,
+            most=settings.jobs,
+            progress=partial(progress.show, "solved", total=len(jobs)),
+        )
+    return chapters_from(plans, outcomes)
+
+
+def status_of(chapters: Sequence[Chapter]) -> int:
+    report = Report(chapters)
+    return FAILED if report.errors else PASSED if report.passed else FAULTY
