@@ -67,6 +67,7 @@ def integral(value: sp.Expr, x: sp.Symbol, ends: list[sp.Expr]) -> sp.Expr:
     inner = sp.Dummy(real=True)
     outer, x = x, inner
     found = _with_positive_parameters(integrate, [value.subs(outer, inner), *ends], {inner}).subs(inner, outer)
+    found = sp.powsimp(sp.expand(found)) if found.has(sp.exp) else found
     if found.has(sp.Integral, sp.Piecewise, sp.nan, sp.zoo, sp.AccumBounds, sp.RootSum, sp.exp_polar):
         raise UndecidedError("the integral has no closed form that symctl can find")
     return found

@@ -234,15 +234,34 @@ class Chain:
         left, distance = link.attempt.left, around.number - earlier.step
         is_set = is_literal(side.node) and isinstance(left, sp.Expr) and not left.is_Matrix and left.free_symbols
         if link.verdict is Verdict.WRONG and is_set and len(self.clause.terms) == 2 and not link.attempt.trace.is_vague:
-            if around.is_solved(link.attempt.symbols) or (self.clause.subject[1] and link.attempt.right == 0):
+            is_demand = (
+                not around.is_document
+                and not starts_anew(around.step)
+                and not any(x.name in VARIABLES for x in left.free_symbols)
+            )
+            if (
+                is_demand
+                or around.is_solved(link.attempt.symbols)
+                or (self.clause.subject[1] and link.attempt.right == 0)
+            ):
                 self.relations.append(Relation("=", self.head, (side,)))
                 self.head = None
             return
-        is_near = not around.is_document or distance <= (2 * NEAR if len(link.attempt.trace.used) > 1 else 1)
+        is_near = (
+            not around.is_document
+            or bool(around.step.arrow in ("⇒", "⇔") and distance <= NEAR)
+            or distance <= (2 * NEAR if len(link.attempt.trace.used) > 1 else 1)
+        )
         is_meant = is_near and not starts_anew(around.step) and not earlier.is_supposed
         if link.verdict in _SOUND or (is_meant and is_restated(link.attempt, earlier, side, around.is_document)):
             self.is_restated, self.exact = True, earlier.exact
-            self.judge(link, side, f"line {earlier.line}" if earlier.line else "the problem")
+            self.judge(
+                link,
+                side,
+                ("its formula" if earlier.line == side.line else f"line {earlier.line}")
+                if earlier.line
+                else "the problem",
+            )
 
     def check_transform(self, side: Side, is_approximate: bool) -> None:
         """y(t) soon after Y(s) is its inverse transform, and Y(s) soon after y(t) its transform."""

@@ -43,7 +43,7 @@ _BREAK_IN_TEX = re.compile(
     rf"|\\(?:question|problem|exercise)\b|\\begin\{{(?:{_UNITS}|ex|exa|exo|exer|prob|thm|frame)\*?\}}"
     rf"|\\end\{{(?:{_UNITS}|ex|exa|exo|exer|prob|thm|solution|proof)\*?\}}"
     r"(?!\s*(?:\\begin\{(?:sol|proof|answer)|(?:\\\w+\W*)*solution))"
-    rf"|^[ \t]*(?:\\[a-z]+\s*|\{{)*(?:{_TASKS})(?:[ ~]*\d|\s*[.:}}])",
+    rf"|^[ \t]*(?:\\(?!begin|end)[a-z]+\b\s*|\{{)*(?:{_TASKS})(?:[ ~]*\d|\s*[.:}}])",
     re.IGNORECASE | re.MULTILINE,
 )
 _BREAK = re.compile(
@@ -53,9 +53,10 @@ _BREAK = re.compile(
     r"|\d+(?:\.\d+)*[ \t]+[A-Z][a-z]{2}[^=$\n]{0,80}$|\d+(?:\.\d+)*\.[ \t]+[A-Z][a-z]{2}[^=$\n.:]{0,50}\n[ \t]*$)",
     re.MULTILINE,
 )
-_ITEM = re.compile(r"\\item\b|^[ \t]*(?:\d{1,2}[.)]|\(?[a-h]\)|[-*•])[ \t]", re.MULTILINE)
+_CELL = r"(?<!\\)&|(?<!\S)\|(?!\S)"
+_ITEM = re.compile(_CELL + r"|\\item\b|^[ \t]*(?:\d{1,2}[.)]|\(?[a-h]\)|[-*•])[ \t]", re.MULTILINE)
 _SENTENCE_END = re.compile(
-    r"(?<!\be\.g)(?<!\bi\.e)(?<!\b[Ee]q)[.?!][*_]*(?=\s|$)|\\item\b|\n[ \t]*(?:[-*•]|\d+[.)])[ \t]"
+    _CELL + r"|(?<!\be\.g)(?<!\bi\.e)(?<!\b[Ee]q)[.?!][*_]*(?=\s|$)|\\item\b|\n[ \t]*(?:[-*•]|\d+[.)])[ \t]"
 )
 _VERDICT = re.compile(r"\W*(?:This|That|It|Which|But|However)\b[^.]{0,60}?\b(wrong|false|incorrect|mistake|not true)")
 _HIDDEN = "\0"
@@ -91,8 +92,8 @@ def sections_of(text: str, suffix: str) -> list[list[Formula]]:
 
 def _unfenced(match: re.Match[str]) -> str:
     if (match["language"] or "").strip() in ("math", "{math}"):
-        return f"$$\n{match['body']}$$"
-    return blank(match[0]) or " code "
+        return f"$$\n{re.sub('<!--.*?-->', '', match['body'])}$$"
+    return blank(match[0]) or (" " if match[0].startswith("<") else " code ")
 
 
 def _without(text: str, spans: list[_Span]) -> str:
@@ -111,12 +112,12 @@ def _unmarked(prose: str) -> Iterator[_Span]:
     raw = prose.split("\n")
     starts = [0, *(x.end() for x in re.finditer("\n", prose))]
     lines = [
-        "" if _HIDDEN in x or re.match(r"\s*(?:\|.*\|.*\||<\w|[-=]{3})", x) else re.sub(r"^\s*(?:#+|>|- (?=\w))|(?<!\S)\*\*(?=\w)|(?<=\S)\*\*(?![\w(-])", " ", x)
+        "" if _HIDDEN in x or re.match(r"\s*(?:\|.*\|.*\||<\w|[-=]{3})", x) else re.sub(r"^\s*(?:#+|>+|- (?=\w))|(?<!\S)\*\*(?=\w)|(?<=\S)\*\*(?![\w(-])", " ", x)
         for x in raw
     ]  # fmt: skip
     for number, run in runs([without_bullet(x) for x in lines]):
-        if re.search(r"[=<>≈≤≥≠]|\\approx", run):
-            last = number - 1 + run.count("\n")
+        last = number - 1 + run.count("\n")
+        if re.search(r"[=<>≈≤≥≠]|\\approx", run) or re.match(r"\s*[=≈]", "".join(lines[last + 1 : last + 2])):
             yield _Span(starts[number - 1], starts[last] + len(raw[last]), run, is_marked=False)
 
 

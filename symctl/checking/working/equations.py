@@ -15,7 +15,7 @@ from symctl.checking.working.evaluation import Evaluation
 from symctl.checking.working.reasons import shown
 from symctl.checking.working.relations import Statement, stands_for
 from symctl.checking.working.results import Result, is_positive_by_nature, symbols_of, with_positive
-from symctl.checking.working.zeros import solutions
+from symctl.checking.working.zeros import common_solutions, solutions
 from symctl.errors import UndecidedError
 from symctl.notation.values import tex
 
@@ -205,7 +205,7 @@ class Deduction:
         if max(len(equations), len(unknowns)) > LARGEST_SYSTEM or not all(f.is_polynomial() for f in equations):
             raise UndecidedError("these equations are too many, or are not polynomials")
         kept = {x for own in self.values.values() for v in own for x in v.at({}).free_symbols}
-        found = sp.solve(equations, [x for x in unknowns if x not in kept], dict=True, simplify=False)
+        found = common_solutions(equations, [x for x in unknowns if x not in kept])
         found = [x for x in found if all(self._is_possible(y, value) for y, value in x.items())]
         if not found:
             raise UndecidedError(f"no solution of line {self.premise.line} was found")

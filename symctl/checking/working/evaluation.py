@@ -12,7 +12,7 @@ from symctl.checking.working.calculus import value_at
 from symctl.checking.working.operators import Operators
 from symctl.checking.working.parsing import APPLY
 from symctl.checking.working.readings import Reading, Trace, Way
-from symctl.checking.working.scope import Definition, Scope, Side, signature
+from symctl.checking.working.scope import Definition, Scope, Side, names_in, signature
 from symctl.checking.working.scanning import SPECTRA
 from symctl.checking.working.zeros import spectrum
 from symctl.errors import SymctlError, UndecidedError
@@ -86,7 +86,7 @@ class _Terms(Operators):
 
     def lookup(self, filed: str) -> Definition | None:
         scope = self.evaluation.scope
-        if filed in scope.hidden or filed in self.bound:
+        if filed.partition("(")[0] in scope.hidden or filed in self.bound:
             return None
         then, now = self.references.get(filed), scope.definitions.get(filed)
         if then and now and then is not now and now not in self.evaluation.pending:
@@ -156,7 +156,7 @@ class _Terms(Operators):
             if value is not None and point != 0 and not marks and not point.has(s, t):
                 return value * point
             value, x = self.unknown_function(head, point), t
-        if x == s and not point.has(sp.I) and any(y.name.startswith(("omega", "w")) for y in point.free_symbols):
+        if x == s and not point.has(sp.I) and any(y.startswith(("omega", "w")) for y in names_in(node.children[1])):
             raise UndecidedError(f"{head.text} is a function of s, and at a frequency it may stand for its modulus")
         self.trace.is_vague |= "'" in marks and x.name not in ("t", "x")
         self.trace.seen |= {"operator"} if point != x or marks else set()

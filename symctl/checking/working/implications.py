@@ -129,7 +129,7 @@ class Implication:
             kind = "A bound is wrong." if is_moved else "The inequality points the wrong way for some values."
         else:
             kind = "Some values are left out." if overlap.extra is None else "Some values are let in."
-        verdict = Verdict.WRONG if overlap.extra is not None or self.is_both_ways else Verdict.INCOMPLETE
+        verdict = Verdict.WRONG if overlap.extra is not None or self.is_both_ways or is_moved else Verdict.INCOMPLETE
         is_certain = (is_flipped or is_moved) and not self.conclusion.is_equations
         return Outcome(verdict, text, f"This does not have the solutions of line {line}. {kind}", is_certain=is_certain)
 

@@ -18,6 +18,7 @@ from symctl.checking.working.links import Attempt
 from symctl.checking.working.results import symbols_of
 from symctl.checking.working.scope import VARIABLES, Definition, Side, names_in
 from symctl.checking.working.words import DEMANDING
+from symctl.reading.names import key
 from symctl.reading.syntax import Node, Op
 
 
@@ -139,15 +140,18 @@ def is_restated(attempt: Attempt, earlier: Definition, side: Side, is_document: 
         left != right and (is_document or _variables(left) != _variables(right) or not right < left or not right)
     ):
         return False
-    is_formula = len(attempt.trace.used) > 1 or "operator" in attempt.trace.seen
-    if _outline(before.node) == _outline(side.node) or names_in(side.node) - names_in(before.node) - {
-        x.name for x in left
-    } - {"j", "pi", "e"}:
+    if _outline(before.node) == _outline(side.node):
         return False
-    if is_formula or not left:
+    others = [x for x in attempt.trace.used.values() if x is not earlier]
+    is_formula = bool(others) or "operator" in attempt.trace.seen
+    if is_document and left and not a.is_Matrix:
+        is_formula = any(isinstance(x.stated, Side) and not is_literal(x.stated.node) for x in others)
+    has_new_names = names_in(side.node) - names_in(before.node) - {key(x.name) for x in left} - {"j", "pi", "e"}
+    if (is_formula or not left) and not has_new_names:
         return True
     is_rewritten = is_unworked(before.node) or is_unworked(side.node)
-    return is_rewritten and (any(are_akin(x, y) for x, y in entries(a, b)) or (not is_document and are_alike(a, b)))
+    is_loosely_alike = not is_document and not has_new_names and are_alike(a, b)
+    return is_rewritten and (is_loosely_alike or any(are_akin(x, y) for x, y in entries(a, b)))
 
 
 def _outline(node: Node) -> str:

@@ -16,7 +16,7 @@ from symctl.checking.working.scanning import UNIT
 from symctl.checking.working.words import UNITS
 from symctl.errors import UndecidedError
 from symctl.reading.syntax import Node, Op
-from symctl.reading.values import Builder
+from symctl.reading.values import Builder, from_coefficients
 
 LARGEST_SYMBOLIC = 8
 DEGREE = sp.pi / 180
@@ -43,6 +43,7 @@ _OF_SQUARE: dict[str, Callable[[Matrix], Any]] = {
     "exp": calculus.exponential,
     "expm": calculus.exponential,
 }
+_OF_SYSTEMS = ("dcgain", "feedback", "conv", "ctrb", "obsv")
 _BINDING = ("diff", "integrate", "limit", "left limit", "at", "between", "dot", "'")
 _SIGNALS = ("x", "y", "u", "f", "e", "r", "v", "i", "g", "h")
 
@@ -133,6 +134,11 @@ class Operators(Builder):
         first = self.value(node.children[0])
         if name.startswith(UNIT):
             return self.with_unit(first, name.removeprefix(UNIT))
+        if name in ("simplify", "expand", "factor") and count == 1:
+            return first
+        if name in _OF_SYSTEMS:
+            self.trace.seen.add("operator")
+            return self.finite(node, self.of_systems(node, [self.value(child) for child in node.children]))
         if name in ("laplace", "ilaplace"):
             return self.bounded(node, self.transformed(name, first))
         if name in (*_OF_SQUARE, "rank", "transpose", "'") and count == 1:
@@ -143,6 +149,20 @@ class Operators(Builder):
             if name in ("det", "inv"):
                 return first if name == "det" else 1 / self.nonzero(node, first)
         return self.of_scalars(node, [self.scalar(child) for child in node.children])
+
+    def of_systems(self, node: Node, values: list[Any]) -> Any:
+        match node.text, values, [bool(x.is_Matrix) for x in values]:
+            case "dcgain", [G], [False] if G.has(s):
+                return calculus.limit(G, s, sp.S.Zero)
+            case "feedback", [G, H], [False, False]:
+                return G / self.nonzero(node, 1 + G * H)
+            case "conv", [a, b], [True, True] if a.rows == b.rows == 1:
+                return Matrix([sp.Poly(from_coefficients(list(a)) * from_coefficients(list(b)), s).all_coeffs()])
+            case "ctrb", [A, B], [True, True] if A.is_square and A.rows == B.rows:
+                return Matrix.hstack(*(A**k * B for k in range(A.rows)))
+            case "obsv", [A, C], [True, True] if A.is_square and A.rows == C.cols:
+                return Matrix.vstack(*(C * A**k for k in range(A.rows)))
+        raise self.fail(node, f"the arguments of {node.text} are not understood")
 
     def is_transposed(self, node: Node) -> bool:
         value = self.value(node.children[0])
@@ -166,7 +186,7 @@ class Operators(Builder):
         if name == "log":
             self.trace.ways.add(Way.NATURAL)
             return super().call(replace(node, text="ln" if Way.NATURAL in self.reading else "log10"))
-        if name == "!":
+        if name in ("!", "factorial"):
             if not (first.is_Integer and 0 <= first <= 100):
                 raise self.fail(node, "a factorial is worked out for whole numbers up to 100")
             return sp.factorial(first)

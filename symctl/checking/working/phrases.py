@@ -30,11 +30,6 @@ class Formula:
     item: int = 0
     """The number of the item of a list that it stands in or after, counted through its section."""
 
-    @property
-    def has_arrow_in_system(self) -> bool:
-        systems = re.findall(f"{OPEN}[^{CLOSE}]*", without_layout(self.text))
-        return any(re.search(r"arrow|implies|iff|[⇒⇔]", system) for system in systems)
-
 
 def is_mark(token: Token, *texts: str) -> bool:
     return token.type is Type.MARK and token.text in texts
@@ -93,6 +88,32 @@ def _with_prose(tokens: list[Token]) -> list[Token]:
         if is_article or (is_wordlike(token) and (leads or follows) and not is_subject):
             marked[k] = replace(token, type=Type.MARK, text=WORD + token.text.lower())
     return marked
+
+
+def _without_sets(source: Text, tokens: list[Token]) -> list[Token]:
+    """s ∈ {-1, -2} as s = -1, -2."""
+    written = list(tokens)
+    for k in range(len(tokens) - 2, 0, -1):
+        if is_mark(written[k - 1], "∈", "=") and is_mark(written[k], "{"):
+            outside = [k + 1 + n for n in outermost(written[k + 1 : k + 200])]
+            end = next((n for n in outside if is_mark(written[n], "}")), k)
+            if any(n < end and is_mark(written[n], ",") for n in outside):
+                members = [replace(x, spaced=True) if is_mark(x, ",") else x for x in written[k + 1 : end]]
+                written[k - 1 : end + 1] = [replace(written[k - 1], text="="), *members]
+    return written
+
+
+def _with_points(source: Text, tokens: list[Token]) -> list[Token]:
+    """F at s = -1 = 2 as F|_{s = -1} = 2."""
+    written = list(tokens)
+    for k in range(len(tokens) - 5, 0, -1):
+        if word_of(written[k]) == "at" and is_mark(written[k + 2], "=") and not word_of(written[k - 1]):
+            ends = (k + 3 + n for n in outermost(written[k + 3 : k + 40]))
+            end = next((n for n in ends if is_mark(written[n], *RELATIONS, *",;:⇒") or word_of(written[n])), k)
+            if is_mark(written[end], "=", "≈") and not is_mark(written[k - 1], *",;:.⇒"):
+                at, opening, closing = (replace(written[k], text=x) for x in ("at", "{", "}"))
+                written[k:end] = [at, opening, *written[k + 1 : end], closing]
+    return written
 
 
 def _without_intervals(source: Text, tokens: list[Token]) -> list[Token]:

@@ -34,7 +34,7 @@ _MARKS = {
     rf"∪|\\cup{_END}": "∪",
     r"\.{3}|…": "?",
     r"\.(?=\s|$|[¶¦⟧])": ".",
-    r"\.'": "'",
+    r"\.'|\.T\b": "'",
     "@": "*",
     r"!(?!=)": "!",
     r"\|\s*_": "at",
@@ -47,6 +47,9 @@ _FUNCTIONS = {
     **{x: x for x in ["diff", "limit", "laplace", "ilaplace", "sind", "cosd", "tand", "asind", "acosd", "atand", "mag2db", "db2mag"]},
     **{"tr": "trace", "Tr": "trace", "Re": "re", "real": "re", "Im": "im", "imag": "im", "angle": "arg", "Arg": "arg"},
     **{"eig": "eig", "eigvals": "eig", "eigenvalues": "eig", "roots": "roots", "pole": "poles", "poles": "poles"},
+    **{x: x for x in ["dcgain", "feedback", "conv", "ctrb", "obsv", "simplify", "expand", "factor", "factorial"]},
+    **dict.fromkeys(["inverse_laplace", "invlaplace", "inverse_laplace_transform"], "ilaplace"),
+    **{"laplace_transform": "laplace", "Laplace": "laplace", "derivative": "diff", "adjugate": "adj", "Det": "det"},
     **{"inverse": "inv", "int": "integrate", "integrate": "integrate", "lg": "log10", "arctg": "atan", "tg": "tan"},
 }  # fmt: skip
 _NEED_NO_BRACKET = ("det", "adj", "rank", "trace", "arg", "cot")
@@ -91,7 +94,16 @@ class WorkingScanner(Scanner):
     def scan(self) -> Found:
         start = self.at
         try:
-            rules = (self.derivative, self.transform, self.function, self.mark, self.unit, self.prose, self.decorated)
+            rules = (
+                self.derivative,
+                self.transform,
+                self.function,
+                self.mark,
+                self.unit,
+                self.prose,
+                self.decorated,
+                self.last_number,
+            )
             return next(filter(None, (rule() for rule in rules)), None) or super().scan()
         except (ReadError, IndexError):
             self.at = max(self.at, start + 1)
@@ -113,6 +125,11 @@ class WorkingScanner(Scanner):
                 self.integrals += mark == "∫"
                 return [(Type.MARK, mark)]
         return []
+
+    def last_number(self) -> Found:
+        """The point after it ends the sentence."""
+        match = self.take(r"[0-9]+(?=\.(?:\s|$|[¶¦⟧\\]))")
+        return [(Type.NUMBER, match[0])] if match else []
 
     def derivative(self) -> Found:
         """d/dx as the mark d, the variable and the order; the dx of an integral as the mark dx and the variable."""
@@ -142,12 +159,16 @@ class WorkingScanner(Scanner):
             return [(Type.FUNCTION, "a" + match[1])]
         if match := self.take(r"\\?log(?:_\{?(10|2|e)\}?|(₁₀))"):
             return [(Type.FUNCTION, {"2": "log2", "e": "ln"}.get(match[1], "log10"))]
-        named = r"\\(?:operatorname|mathrm|text)\s*\{\s*(\w+)\s*\}|\\([A-Za-z]+)|([A-Za-z]+2?[a-z]*)(?![A-Za-z0-9_])"
+        named = r"\\(?:operatorname|mathrm|text)\s*\{\s*(\w+)\s*\}|\\([A-Za-z]+)|([A-Za-z]+2?[a-z]*(?:_[a-z]{7,9})*)(?![A-Za-z0-9_])"
         match = re.compile(named).match(self.text, self.at)
         if not match or (name := match[match.lastindex or 0]) not in _FUNCTIONS or name == "int" == match[2]:
             return []
         follows = r"\s*(?:\\left)?(?:\\?[({\[]|\\begin)" if match[1] or match[2] else r"(?:\\left)?[({\[]"
-        if name in _NEED_NO_BRACKET or (match[2] and name in ("Re", "Im")):
+        if (
+            _FUNCTIONS[name] in _NEED_NO_BRACKET
+            and (name != "tr" or not match[3])
+            or (match[2] and name in ("Re", "Im"))
+        ):
             follows += r"|\s*(?:\\[,; ]\s*)?(?:[A-Z\\(\[]|[a-z]\b)"
         if not re.compile(follows).match(self.text, match.end()):
             return []
@@ -163,7 +184,9 @@ class WorkingScanner(Scanner):
             if name in ("rad", "m") and (per := re.compile(r"/(?:s|\\[a-z]+\{s\})").match(self.text, match.end())):
                 name, match = name + "/s", per
         else:
-            match = re.compile(r"[^\W\d_]{2,}(?:/s(?:ec)?)?(?![\w(])|m/s").match(self.text, self.at)
+            match = re.compile(r"(?<=\s)(?:Ns?/m|m/s²?)(?![\w(^])|[^\W\d_]{2,}(?:/s(?:ec)?)?(?![\w(])").match(
+                self.text, self.at
+            )
             name = match[0] if match else ""
         if not match or name not in _UNITS or (name in ("ms", "us") and before == self.text[: self.at][-40:]):
             return []

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from symctl.greek import GREEK
 from typing import Any
 
 import sympy as sp
@@ -85,7 +87,13 @@ class Scope:
 
     def define(self, name: str, definition: Definition) -> None:
         self.names.declare(name)
-        for filed in (key(name), *([] if definition.variable else self.functions(name))):
+        # The D of a model lives on beside a polynomial D(s).
+        is_beside = definition.variable and name in ("A", "B", "C", "D") and name in self.definitions
+        for filed in (
+            [place(name, definition.variable)]
+            if is_beside
+            else [key(name), *([] if definition.variable else self.functions(name))]
+        ):
             self.forget(filed)
         self.file(place(name, definition.variable), definition)
 
@@ -95,7 +103,8 @@ class Scope:
 
     def forget(self, filed: str) -> None:
         mention = f"<{filed.partition('(')[0]}>"
-        self.definitions = {k: x for k, x in self.definitions.items() if k != filed and mention not in k}
+        if filed in self.definitions or any(mention in k for k in self.definitions):
+            self.definitions = {k: x for k, x in self.definitions.items() if k != filed and mention not in k}
 
     def forget_name(self, name: str) -> None:
         for filed in (key(name), *self.functions(name)):
@@ -175,6 +184,21 @@ class Scope:
             raise InputError("one side is missing, or is in words")
         if words := [x for x in term.tokens if x.type is Type.WORD]:
             self.names.resolve(term.source, words, "st")
+        for name, bracket in pairwise(term.tokens):
+            is_word = (
+                name.type is Type.NAME
+                and re.fullmatch("[a-z_]{4,}", name.text)
+                and name.text.split("_")[0] not in GREEK
+            )
+            if (
+                is_word
+                and name.text[1] != "_"
+                and bracket.text == "("
+                and not bracket.spaced
+                and not self.has(name.text)
+                and not term.heading
+            ):
+                raise InputError(f"the function {name.text} is not known")
         end = Token(Type.END, "", term.tokens[-1].end, term.tokens[-1].end)
         parser = WorkingParser(term.source, [*term.tokens, end], self._is_call)
         return Side(term.source, parser.whole(parser.sum), term.line, self.definitions)

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from symctl.checking.working.layout import CLOSE, COLUMN, OPEN, ROW
 from symctl.checking.working.phrases import RELATIONS, Formula, is_mark, marked_tokens, outermost, word_of
 from symctl.checking.working.scanning import SPECTRA, Text
 from symctl.checking.working.words import ASIDE, CONCLUDING, NEUTRAL, words_in
 from symctl.reading.names import key
-from symctl.reading.tokens import Token, Type
+from symctl.reading.tokens import FUNCTIONS, Token, Type
 
 EQUALS = ("=", "≈", ":=")
 _NAMES = (Type.NAME, Type.WORD)
@@ -33,7 +33,7 @@ class Term:
     def heading(self) -> tuple[str, str] | None:
         """The name and the variable, if the term is written as G(s) is; the variable is empty for a bare name."""
         shape = "".join("n" if token.type in _NAMES else token.text for token in self.tokens)
-        if shape not in ("n", "n(n)") or self.tokens[0].text == "pi":
+        if shape not in ("n", "n(n)") or self.tokens[0].text in ("pi", *FUNCTIONS):
             return None
         return self.tokens[0].text, self.tokens[2].text if len(shape) > 1 else ""
 
@@ -115,7 +115,7 @@ class Steps:
         self.steps: list[Step] = []
         self.between: list[str] = []
         """The marks and words since the last clause."""
-        self.in_system = False
+        self.in_system = self.has_arrows = False
 
     def finished(self) -> list[Step]:
         return [part for step in self.steps for part in _parted(step)]
@@ -132,6 +132,9 @@ class Steps:
                 self.add(_clause(source, tokens[start + 1 : end], cut))
             if end < len(tokens):
                 self.between.append(word_of(tokens[end]) or tokens[end].text)
+                if is_mark(tokens[end], OPEN):
+                    system = takewhile(lambda x: not is_mark(x, CLOSE), tokens[end:])
+                    self.has_arrows = any(is_mark(x, "⇒", "⇔") for x in system)
                 if is_mark(tokens[end], CLOSE):
                     self.in_system = False
 
@@ -147,7 +150,7 @@ class Steps:
         self.between = []
         if not clause.signs:
             self.add_fragment(clause, between)
-        elif last and not clause.terms[0].tokens and set(between) <= {ROW, ",", COLUMN, "remark"}:
+        elif last and not clause.terms[0].tokens and _starts_row(between):
             self.go_on(last, clause)
         elif last and self.stays_in(last, between):
             last.clauses.append(clause)
@@ -170,7 +173,7 @@ class Steps:
         if ROW not in between:
             return True
         if self.in_system:
-            return not self.formula.has_arrow_in_system
+            return not self.has_arrows
         return bool(between) and set(between) - {ROW, ","} in ({"and"}, {"or"})
 
     def go_on(self, last: Step, clause: Clause) -> None:
@@ -192,6 +195,12 @@ class Steps:
             self.start(clause, _arrow(between))
         else:
             self.between = [*between, "term"]
+
+
+def _starts_row(between: list[str]) -> bool:
+    """Whether no word comes before a clause in its row. A remark may end the row above."""
+    own = between[::-1][: between[::-1].index(ROW)] if ROW in between else between
+    return set(own) <= {",", ".", COLUMN} and not _arrow([x for x in between if not x.isalpha()])
 
 
 def _is_value(term: Term) -> bool:

@@ -48,7 +48,11 @@ class Surroundings:
     def sought(self) -> set[str]:
         """The names that the argument goes on to solve for."""
         end = next((x for x in self.argument() if x.is_solved), None)
-        if end is None:
+        if end is None and self.is_document:
+            # A name that is about to get a new value may be the unknown here already.
+            renewed = {name for x in self.later[:1] if not starts_anew(x) for name in x.solves_for}
+            return set(filter(self.step.mentions, renewed - self.step.solves_for))
+        if end is None or (self.step.is_solved and self.step.solves_for < end.solves_for):
             return set()
         return {
             name for name in end.solves_for if end.arrow or self.step.mentions(name) or _is_indexed(name, self.step)
@@ -86,7 +90,8 @@ class Surroundings:
             return False
         node = definition.stated.node if isinstance(definition.stated, Side) else None
         is_number = node is None or (is_literal(node) and node.bare.op is not Op.MATRIX)
-        if there.item != here.item and (is_number or definition.is_second) and there.item:
+        is_datum = is_number and definition.exact is definition.stated
+        if there.item != here.item and (is_datum or definition.is_second) and there.item:
             return False
         is_lasting = node and (node.mentions(Op.MATRIX, "") or not (is_number or definition.is_second))
         return bool(is_lasting) or self.number - definition.step <= (NEAR if definition.is_second else FARTHEST)

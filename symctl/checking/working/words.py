@@ -42,7 +42,9 @@ NEUTRAL = (
 PROSE = NEUTRAL | DEMANDING | _set("of by in to on an it be from all not times plus minus over about than its")
 
 UNITS: dict[str, sp.Expr] = {
-    **dict.fromkeys(_set("s sec secs second seconds rad/s rad/sec rd/s m/s kg ohm ohms volts Nm"), sp.S.One),
+    **dict.fromkeys(
+        _set("s sec secs second seconds rad/s rad/sec rd/s m/s m/s² N/m Ns/m kg ohm ohms volts Nm"), sp.S.One
+    ),
     **dict.fromkeys(_set("ms mV mA mH mm"), sp.Rational(1, 1000)),
     **dict.fromkeys(_set("µs μs us µF μF uF"), sp.Rational(1, 10**6)),
     **dict.fromkeys(_set("kΩ kohm km kW kN"), sp.Integer(1000)),

@@ -101,3 +101,17 @@ def spectrum(name: str, value: Any) -> list[sp.Expr]:
         raise UndecidedError(f"{name} is worked out for degrees from 1 to {HIGHEST_DEGREE}")
     x, factors = polynomial.gen, polynomial.sqf_list()[1]
     return [root for factor, count in factors for root in solutions([factor.as_expr()], x, [])[0] * count]
+
+
+def common_solutions(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> list[dict[sp.Symbol, sp.Expr]]:
+    """Of polynomial equations. An unknown that they leave free has no entry."""
+    if not unknowns:
+        return []
+    if all(sp.total_degree(f, *unknowns) < 2 for f in equations):
+        return [
+            {x: y for x, y in zip(unknowns, own, strict=True) if x != y} for own in sp.linsolve(equations, unknowns)
+        ]
+    try:
+        return sp.solve(equations, unknowns, dict=True, simplify=False)
+    except (NotImplementedError, IndexError):
+        raise UndecidedError("these equations could not be solved") from None
