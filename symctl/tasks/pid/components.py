@@ -95,8 +95,8 @@ def with_prefix(name: str, value: sp.Expr) -> str:
     if not value.is_number or value <= 0 or value.is_infinite:
         return tex(value)
     power = min(max(int(sp.floor(sp.log(value.evalf(15), 1000).evalf(15) + 1e-9)), -4), 2)
-    prefix = r"\mu" if power == -2 else rf"\mathrm{{{_PREFIXES[power]}}}" * bool(power)
-    unit = r"\Omega" if name[0] == "R" else r"\mathrm{F}"
+    prefix = r"\mu" if power == -2 else rf"\text{{{_PREFIXES[power]}}}" * bool(power)
+    unit = r"\Omega" if name[0] == "R" else r"\text{F}"
     return rf"{tex(in_decimals(value / sp.Integer(1000) ** power))}\,{prefix}{unit}"
 
 
