@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from symctl.reading.limits import DEEPEST
 from symctl.reading.source import ReadError, Source
 from symctl.reading.syntax import Node
 from symctl.reading.tokens import Token, Type
 
-DEEPEST = 40
 SIGNS = ("+", "-", "±", "∓")
 
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from symctl.reading.cursor import DEEPEST
+from symctl.reading.limits import DEEPEST
 from symctl.reading.parser import Parser
 from symctl.reading.source import Source
 from symctl.reading.syntax import Node, Op
@@ -13,7 +13,7 @@ DERIVATIVE = "d/dt"
 INTEGRAL = "∫"
 
 _PRIME = (Type.MARK, "'")
-_MARKS = {"\u0307": 1, "\u0308": 2, "\u20db": 3, "'": 1, "’": 1, "′": 1, '"': 2, "″": 2, "‴": 3, "⁗": 4}
+_MARKS = {"\u0307": 1, "\u0308": 2, "\u20db": 3, "'": 1, '"': 2, "‴": 3, "⁗": 4}
 _ORDERS = str.maketrans("¹²³⁴⁵⁶⁷⁸⁹", "123456789", "^*{}() \t")
 
 _D = r"(?:d|∂|\\partial(?![A-Za-z])|\\(?:mathrm|text|operatorname)\s*\{d\}|\\mathrm d|\{\\rm d\})"
@@ -23,7 +23,12 @@ _BRACED = r"(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})"
 _BODY = r"\((?:[^()]|\([^()]*\))*\)|(?:\\?[^\W\d]|\{)[\w{}\\'\u0307]{0,80}(?:\(t\))?"
 _FRACTION = re.compile(rf"\\[dt]?frac\s*\{{\s*{_D}(?P<above>{_POWER})(?P<body>{_BRACED}*)\}}\s*\{{\s*{_DT}\s*\}}")
 _SLASH = re.compile(rf"{_D}(?P<above>{_POWER}) ?(?P<body>{_BODY}|) ?/ ?{_DT}")
-_CALL = re.compile(r"(?:diff|Derivative)(?=\()")
+_CALL = re.compile(r"(?:(diff|Derivative)|int|[iI]ntegral|integrate)(?=\()")
+_TAU = r"(?:\\tau|tau|τ)"
+_INTEGRAL = re.compile(
+    r"(?:\\int(?![A-Za-z])|∫|int(?:egral)?(?=(?:\((?:[^()]|\([^()]*\))*\)| [^=;,\n]*?) ?dt\b))"
+    r"(?:_(?:0|\{0\}|\{-\\infty\})\^(?:t|\{t\})|₀ᵗ)?"
+)
 _CALL_END = re.compile(r",\s*(?:t(?:\s*,\s*([1-9]))?|\(t,\s*([1-9])\)|([1-9]))\s*(?=\))")
 _LAYOUT = re.compile(
     r"\\(?:begin|end)\s*\{(?:align|aligned|alignat|cases|equation|eqnarray|gather|gathered|split)\*?\}"
@@ -48,16 +53,20 @@ class DerivativeScanner(Scanner):
             return []
         if match := _FRACTION.match(self.text, self.at) or _SLASH.match(self.text, self.at):
             return self.quotient(match)
-        if self.take(_CALL):
-            return [(Type.MARK, "diff")]
-        if match := self.take(_CALL_END):
-            return [(Type.MARK, ","), (Type.NUMBER, match[1] or match[2] or match[3] or "1")]
-        if self.take(r"(?:\\int(?![A-Za-z])|∫)(?:_\{?0\}?\^\{?t\}?|₀ᵗ)?"):
+        if self.take(_INTEGRAL):
             self.integrals += 1
             return [(Type.MARK, INTEGRAL), (Type.MARK, "(")]
-        if self.integrals and self.take(_DT):
+        if match := self.take(_CALL):
+            return [(Type.MARK, "diff" if match[1] else "int")]
+        if match := self.take(_CALL_END):
+            return [(Type.MARK, ","), (Type.NUMBER, match[1] or match[2] or match[3] or "1")]
+        if self.integrals and self.take(rf"\({_TAU}\)"):
+            return []
+        if self.integrals and self.take(rf"{_DT}|{_D} ?{_TAU}"):
             self.integrals -= 1
             return [(Type.MARK, ")")]
+        if match := self.take(r"dt(?!\w)"):
+            raise self.source.error("dt belongs to a derivative such as dx/dt, or ends an integral", match.start())
         if match := self.take(r"\\(d{1,4})ot(?![A-Za-z])\s*|(d{1,4})ot(?=\()"):
             return self.accented(len(match[1] or match[2]))
         if count := self.marks():
@@ -125,15 +134,15 @@ class EquationParser(Parser):
         self.signals = signals
 
     def starts_factor(self) -> bool:
-        return self.sees(DERIVATIVE, INTEGRAL, "diff") or super().starts_factor()
+        return self.sees(DERIVATIVE, INTEGRAL, "diff", "int") or super().starts_factor()
 
     def is_coefficient(self, top: Node, bottom: Node) -> bool:
         depth = 0
         for token in self.tokens[self.at :]:
-            if token.start in self.signals or self.is_mark(token, DERIVATIVE, INTEGRAL):
+            if token.start in self.signals or self.is_mark(token, DERIVATIVE, INTEGRAL, "diff", "int"):
                 return True
             depth += self.is_mark(token, *"([{") - self.is_mark(token, *")]}")
-            if depth <= 0:
+            if depth <= 0 and token.type is not Type.FUNCTION:
                 break
         return super().is_coefficient(top, bottom)
 
@@ -144,7 +153,7 @@ class EquationParser(Parser):
                 operand = self.atom()
             node = Node(Op.CALL, operator.start, operand.end, (operand,), operator.text)
         else:
-            node = self.diff(self.advance()) if self.sees("diff") else super().atom()
+            node = self.diff(self.advance()) if self.sees("diff", "int") else super().atom()
         start = self.at
         while node.op is not Op.MATRIX and (prime := self.accept("'")):
             if self.at - start > DEEPEST:
@@ -153,8 +162,9 @@ class EquationParser(Parser):
         return node
 
     def diff(self, name: Token) -> Node:
-        """diff(x, t, 2), whose t the scanner has left out."""
-        opening = self.advance()
+        """diff(x, t, 2) or int(x, t), whose t the scanner has left out."""
+        if not (opening := self.accept("(")):
+            raise self.unexpected()
         with self.inside(")"):
             node = self.sum()
             order = self.advance().text if self.accept(",") and self.next.type is Type.NUMBER else "1"
@@ -162,5 +172,5 @@ class EquationParser(Parser):
         if not re.fullmatch("[1-9]", order):
             raise self.source.error("a derivative is written as in diff(x, t) or diff(x, t, 2)", name.start)
         for _ in range(int(order)):
-            node = Node(Op.CALL, name.start, end, (node,), DERIVATIVE)
+            node = Node(Op.CALL, name.start, end, (node,), DERIVATIVE if name.text == "diff" else INTEGRAL)
         return node

@@ -1,6 +1,8 @@
 """The equations of one problem and its lists of signals, which can only be read together."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -21,6 +23,10 @@ from symctl.reading.source import reading
 from symctl.reading.statements import Statement, equations_in, names_in_list
 from symctl.reading.syntax import Node, Op
 from symctl.reading.words import Words
+
+# One letter before the usual name of a signal. The c of Vc and the m of Cm are subscripts.
+_PRODUCT = re.compile("[A-Za-z]((?:[hiquvwxyz]|theta|omega|phi)[0-9]*)")
+_MOST_GUESSES = 4
 
 
 def statements_of(kind: Kind, raw: Any) -> list[Statement]:
@@ -44,19 +50,43 @@ class System:
         self._equations = [x for _, kind, x in every if kind is Kind.EQUATIONS or x.is_equation]
         self._named = [x for x in listed if x.is_equation]
         self.is_in_time = any(x.is_in_time for _, _, x in every)
-        self.words = Words(names, "" if self.is_in_time else names.laplace, listed, self._equations)
-        sides, known = [], {key(x.whole_sides()[0]) for x in listed} - {""}
-        for name, _, statement in every:
-            with reading(name):
-                sides.append(self._sides(statement))
-                known |= {key(x.text) for x in self.words.functions(statement) if self.is_in_time}
-        with reading(next(iter(given))):
-            self._keys = find_signals(
-                sides, known, {"s", "t", "pi", names.laplace} | (names.defined - self.words.known)
-            )
+        self._every = [(name, x) for name, _, x in every]
+        self._inputs = sum(name == "inputs" for name, _ in self._every)
+        signals = {key(x.whole_sides()[0]) for x in listed} - {""}
+        sides = self._survey(signals)
+        if self.is_in_time and self._surplus() > 0:
+            sides = self._with_products(signals) or self._survey(signals)
         nodes = [x for own in sides for side in own for x in _leaves(side)]
         self._signals = {names.symbol(x.text) for x in nodes if key(x.text) in self._keys}
         self._integrals: dict[sp.Expr, sp.Symbol] = {}
+
+    def _survey(self, signals: set[str]) -> list[list[Node]]:
+        """Find all the signals from some. Returns the sides of every statement."""
+        names, sides, known = self.names, [], set(signals)
+        self.words = Words(names, "" if self.is_in_time else names.laplace, signals, self._equations)
+        for name, statement in self._every:
+            with reading(name):
+                sides.append(self._sides(statement))
+                known |= {key(x.text) for x in self.words.functions(statement) if self.is_in_time}
+        with reading(self._every[0][0] if self._every else ""):
+            constants = {"s", "t", "pi", names.laplace} | (names.defined - self.words.known)
+            self._keys = find_signals(sides, known, constants)
+        return sides
+
+    def _surplus(self) -> int:
+        """How many more unknown signals there are than equations."""
+        inputs = self._inputs or sum(bool(re.fullmatch("u[0-9]*", x)) for x in self._keys)
+        count = sum(len(sides) - 1 for sides in map(self._sides, self._equations) if not self._is_definition(sides))
+        return len(self._keys) - inputs - count
+
+    def _with_products(self, signals: set[str]) -> list[list[Node]] | None:
+        """Li, Ri and Ki as multiples of one signal i, if only that gives as many unknowns as equations."""
+        endings = sorted({found[1] for x in self._keys - signals if (found := _PRODUCT.fullmatch(x))})
+        for extra in [endings, *([x] for x in endings[:_MOST_GUESSES])] * bool(endings):
+            with suppress(InputError):
+                if (sides := self._survey({*signals, *extra})) and not self._surplus():
+                    return sides
+        return None
 
     def _sides(self, statement: Statement) -> list[Node]:
         tokens = self.words.resolve(statement)
@@ -70,7 +100,7 @@ class System:
         for node in (x for side in sides for x in _leaves(side)):
             if key(node.text) in self.words.known and node.text in ("s", "t", "j", "pi"):
                 raise statement.source.error(f"{node.text} has a fixed meaning; rename the signal", node.start)
-        return sides
+        return sides if self.is_in_time else _without_ratio(sides)
 
     def _builders(self, references: Mapping[str, Any]) -> Callable[[Statement], LinearBuilder]:
         """Builders in which the names that the equations define, as in m = 2, stand for their values."""
@@ -131,6 +161,14 @@ class System:
                 raise builder.fail(node, f"{builder.quoted(node)} is not a signal of the equations, or a sum of such")
             entries.append(value)
         return SignalList(entries, frozenset(self._signals))
+
+
+def _without_ratio(sides: list[Node]) -> list[Node]:
+    """A block that is written Y/E = G, as Y = G E."""
+    if len(sides) != 2 or sides[0].op is not Op.QUOTIENT or any(x.bare.op is not Op.NAME for x in sides[0].children):
+        return sides
+    top, bottom = (x.bare for x in sides[0].children)
+    return [top, Node(Op.PRODUCT, sides[1].start, sides[1].end, (sides[1], bottom))]
 
 
 def _leaves(node: Node) -> Iterator[Node]:

@@ -8,13 +8,12 @@ from itertools import count
 import sympy as sp
 
 from symctl.greek import GREEK
+from symctl.reading.limits import LONGEST_NAME, MOST_NAMES, MOST_PARAMETERS
 from symctl.reading.source import Source
 from symctl.reading.tokens import FUNCTIONS, Token, Type
 
-LONGEST_NAME = 64
-
 _ENDS_IN_FUNCTION = re.compile("(.*?)(" + "|".join(FUNCTIONS) + ")")
-_EXPONENT_OF_E = re.compile(r"\s*(?:\^|\*\*)\s*(?:\([^)]*[A-Za-z]|[-−]?[0-9.]*[A-Za-z])")
+_EXPONENT_OF_E = re.compile(r"\s*(?:\^|\*\*)\s*(?:\([^)]*[A-Za-z]|-?[0-9.]*[A-Za-z])")
 # A name ends after its digits, and before a capital that has a subscript of its own: R1C1, T_iT_d.
 _BOUNDARY = re.compile(r"(?<=[0-9])(?=[A-Za-z])|(?<=_[a-z])(?=[A-Z])")
 
@@ -71,6 +70,9 @@ class Names:
                     if kind is Type.NAME and re.fullmatch("[A-Za-z]_[A-Za-z0-9]+", text):
                         self.declare(text)
                     self._used.add(key(text))
+            if len(self._used) > MOST_NAMES:
+                cause = f"there are more than {MOST_NAMES} names; a problem has {MOST_PARAMETERS} parameters at most"
+                raise source.error(cause, token.start)
 
     def resolve(self, source: Source, tokens: Iterable[Token], letters: str) -> list[Token]:
         """The tokens with each word split. The `letters` are variables here, and so count as names in use."""

@@ -1,16 +1,22 @@
 """One strict grammar for every spelling. What people mean in two ways is refused, with both readings."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise, takewhile
 from typing import TypeVar
 
-from symctl.reading.cursor import DEEPEST, SIGNS, Cursor
+from symctl.reading.cursor import SIGNS, Cursor
+from symctl.reading.limits import DEEPEST
 from symctl.reading.syntax import Node, Op
 from symctl.reading.tokens import Token, Type
 
 T = TypeVar("T")
 
 _CLOSING = {"(": ")", "{": "}", "[": "]", "|": "|"}
+_DELAY = re.compile(r"(?:exp|e \^) (?:[({] )?- (?:[\w.*]+ )*s ")
+_VARIABLES = ("s", "t", "p")
 _RELATIONS = ("<", "<=", ">", ">=", "=", "!=")
 
 
@@ -68,7 +74,7 @@ class Parser(Cursor):
             return inner
         left, links = self.sum(), []
         while relation := self.accept(*_RELATIONS):
-            with self.inside("|" if self.is_mark_ahead("|", "(") else self.closing):
+            with self.inside("|" if self.at <= self.last_bar_before_bracket else self.closing):
                 right = self.sum()
             links.append(Node.over(Op.RELATION, left, right, text=relation.text))
             left = right
@@ -78,10 +84,12 @@ class Parser(Cursor):
             raise self.fail("a comparison such as K > 0 is expected; write each one in full, as in a > 0, b > 0")
         return Node.over(Op.AND, *links)
 
-    def is_mark_ahead(self, *texts: str) -> bool:
-        """Whether the marks follow one another anywhere further on."""
-        rest = [token.text for token in self.tokens[self.at :]]
-        return any(tuple(rest[k : k + len(texts)]) == texts for k in range(len(rest)))
+    @cached_property
+    def last_bar_before_bracket(self) -> int:
+        """The place of the last bar that may stand for or, as in (K < 0) | (K > 1)."""
+        return max(
+            (k for k, pair in enumerate(pairwise(x.text for x in self.tokens)) if pair == ("|", "(")), default=-1
+        )
 
     def bracket_holds_relation(self) -> bool:
         depth = 0
@@ -141,7 +149,12 @@ class Parser(Cursor):
 
     def is_coefficient(self, top: Node, bottom: Node) -> bool:
         """Whether the factor after a fraction surely multiplies it, as in 2/3 exp(-t)."""
-        return top.op is bottom.op is Op.NUMBER and self.next.spaced
+        return (top.op is bottom.op is Op.NUMBER and self.next.spaced) or self.starts_delay()
+
+    def starts_delay(self) -> bool:
+        """Whether exp(-...s) follows. Under the fraction bar it would look ahead in time, which nobody means."""
+        ahead = " ".join(token.text for token in self.tokens[self.at : self.at + 16])
+        return bool(_DELAY.match(ahead))
 
     def starts_factor(self) -> bool:
         if self.spaces_separate and self.next.spaced:
@@ -179,19 +192,31 @@ class Parser(Cursor):
         exponent = self.exponent()
         if exponent.bare.is_name("\\top"):
             return Node(Op.TRANSPOSE, base.start, exponent.end, (base,))
+        if base.is_name("e") and not bracketed:
+            exponent = self.bare_exponent(base, exponent)
         b, e = self.written(base), self.written(exponent)
         if caret := self.accept("^"):
             last = self.exponent()
             outer = self.written(last)
             raise self.source.ambiguous(base.start, last.end, f"({b}^{e})^{outer}", f"{b}^({e}^{outer})", caret.start)
-        runs_on = self.starts_factor() and not self.next.spaced and self.next.type is Type.NAME
-        runs_on = runs_on or (self.sees("*") and not self.next.spaced and not exponent.mentions(Op.NAME, "s", "t", "p"))
-        if runs_on and not bracketed and base.is_name("e"):
-            self.accept("*")
-            position, rest = self.next.start, self.atom()
-            more = self.written(rest)
-            raise self.source.ambiguous(base.start, rest.end, f"e^({e}*{more})", f"e^({e})*{more}", position)
         return Node.over(Op.POWER, base, exponent)
+
+    def bare_exponent(self, base: Node, exponent: Node) -> Node:
+        """The exponent of e with no brackets. A negative one runs on to its variable: e^-2s is a delay."""
+        run = list(takewhile(lambda x: x.type is Type.NAME and not x.spaced, self.tokens[self.at : self.at + 4]))
+        is_open = not exponent.mentions(Op.NAME, *_VARIABLES)
+        if is_open and exponent.text == "-" and run and run[-1].text in _VARIABLES:
+            exponent, is_open = Node.over(Op.PRODUCT, exponent, *(self.atom() for _ in run)), False
+        if self.next.spaced or self.next.type is Type.END:
+            return exponent
+        after = self.tokens[self.at + 1]
+        divides = self.sees("/") and not is_open and after.type in (Type.NUMBER, Type.NAME) and after.text not in "sp"
+        if divides or self.next.type is Type.NAME or (is_open and self.sees("*")):
+            self.accept("*", "/")
+            position, rest, e = self.next.start, self.atom(), self.written(exponent)
+            more = ("/" if divides else "*") + self.written(rest)
+            raise self.source.ambiguous(base.start, rest.end, f"e^({e}{more})", f"e^({e}){more}", position)
+        return exponent
 
     def exponent(self) -> Node:
         token = self.next

@@ -16,8 +16,10 @@ from symctl.errors import InputError
 from symctl.models.equations import Equation, SignalList
 from symctl.models.transfer import TransferFunction
 from symctl.reading.commas import tight_commas, with_decimal_commas
+from symctl.reading.conjugates import with_pairs_joined
 from symctl.reading.equations import System, statements_of
-from symctl.reading.limits import LARGEST_ORDER
+from symctl.reading.foreign_functions import refuse_foreign_functions
+from symctl.reading.limits import LARGEST_ORDER, LONGEST_LIST, too_many
 from symctl.reading.names import Names, key
 from symctl.reading.objects import adopt, declared_facts, describe, exact_number, is_system, system_transfer
 from symctl.reading.parser import Parser
@@ -26,6 +28,7 @@ from symctl.reading.standard_signals import resolve_in_time
 from symctl.reading.statements import Statement
 from symctl.reading.syntax import Node, Op
 from symctl.reading.tokens import Token, Type, tokenize
+from symctl.reading.typography import as_typed
 from symctl.reading.units import without_unit
 from symctl.reading.values import Builder, as_transfer, from_coefficients
 
@@ -35,7 +38,7 @@ T = TypeVar("T")
 
 _IN_S = (Kind.POLYNOMIAL, Kind.TRANSFER, Kind.TRANSFORM, Kind.TRANSFORM_MATRIX)
 _IN_T = (Kind.SIGNAL, Kind.SIGNAL_MATRIX)
-_INFINITE = re.compile(r"\s*([-−])?\s*(?:oo|∞|\\infty|[iI]nf(?:inity)?)\s*")
+_INFINITE = re.compile(r"\s*(-)?\s*(?:oo|∞|\\infty|[iI]nf(?:inity)?)\s*")
 _OF_SIGNALS = (Kind.EQUATIONS, Kind.NAMES)
 _LISTS = (Kind.LIST, Kind.SET, Kind.ROOTS)
 _COLUMNS = (Kind.COLUMNS, Kind.SIGNAL_MATRIX)
@@ -49,6 +52,7 @@ class Reader:
         self._references: dict[str, Any] = {}
         self._given = [raw for _, raw in inputs.values()]
         self._symbols: set[sp.Symbol] = set()
+        self._parameters: set[sp.Symbol] = set()
         texts: list[tuple[str, Source, list[Token]]] = []
         words: list[str] = []
         statements: dict[str, tuple[Kind, list[Statement]]] = {}
@@ -68,6 +72,7 @@ class Reader:
         self.is_discrete = self.names.laplace == "z"
         for name, source, tokens in texts:
             with reading(name):
+                refuse_foreign_functions(source, tokens, in_equation=name in statements)
                 self.names.learn(source, tokens)
         self._system = System(self.names, statements) if statements else None
 
@@ -95,7 +100,7 @@ class Reader:
         self._references = {key(name): value for name, value in (references or {}).items()}
         raw = as_lists(raw)
         if kind in _OF_SIGNALS:
-            return self._of_signals(raw, kind)
+            return self._counted(self._of_signals(raw, kind))
         if kind is Kind.CONDITION:
             value = self._condition(raw)
         elif kind in _LISTS:
@@ -108,8 +113,16 @@ class Reader:
             value = self._polynomial(raw)
         else:
             value = self._measure(raw, kind)
+        value = with_pairs_joined(value) if kind in _IN_S else value
         for part in parts(value):
             _check_variables(part, kind)
+        return self._counted(value)
+
+    def _counted(self, value: T) -> T:
+        symbols = self._parameters.union(*(part.free_symbols for part in parts(value)))
+        if cause := too_many(symbols):
+            raise InputError(cause)
+        self._parameters = symbols
         return value
 
     # Text
@@ -188,7 +201,7 @@ class Reader:
         if isinstance(raw, list):
             value = from_coefficients(self._list(raw, Kind.LIST))
         elif isinstance(raw, str):
-            is_row = bool(re.fullmatch(r"\s*\[[^\[\]]*\]\s*;?", raw))
+            is_row = bool(re.fullmatch(r"\s*\[[^\[\]]*\]\s*;?\s*", as_typed(raw)))
             value = self._parse(
                 raw, Kind.POLYNOMIAL, lambda p, b: b.polynomial(p.whole(lambda: equation(p))), matrices=is_row
             )
@@ -197,7 +210,7 @@ class Reader:
         if not value.is_polynomial(s):
             reason = "a delay makes it transcendental" if value.has(sp.exp) else "for a fraction, use tf or plant"
             raise InputError(f"this is not a polynomial in s: {reason}")
-        _check_variables(value, Kind.POLYNOMIAL)
+        _check_variables(value := self._counted(with_pairs_joined(value)), Kind.POLYNOMIAL)
         return value if not value.is_Add or value != sp.expand(value) else tidy(value)
 
     def _transfer(self, raw: Any) -> TransferFunction:
@@ -228,6 +241,8 @@ class Reader:
     def _array(self, raw: list[Any], kind: Kind) -> Matrix:
         is_flat = not any(isinstance(row, list) for row in raw)
         rows = [raw] if is_flat else raw
+        if len(rows) > LARGEST_ORDER:
+            raise InputError(f"a matrix has from 1 to {LARGEST_ORDER} rows and columns")
         for number, row in enumerate(rows, 1):
             if not isinstance(row, list):
                 raise InputError(f"row {number} is not a list, as other rows are")
@@ -316,6 +331,8 @@ def _members(parser: Parser, builder: Builder) -> list[sp.Expr]:
         if len(rows) > 1 and any(len(row.children) > 1 for row in rows):
             raise builder.fail(nodes[0], "a list is one row or one column")
         nodes = [cell for row in rows for cell in row.children]
+    if len(nodes) > LONGEST_LIST:
+        raise builder.fail(nodes[LONGEST_LIST], f"a list has at most {LONGEST_LIST} entries")
     members = []
     for node in nodes:
         for side in (1, -1) if node.mentions(Op.SIGN, "±", "∓") else (0,):
@@ -330,6 +347,8 @@ def as_lists(raw: Any, depth: int = 0) -> Any:
         raise InputError("lists are nested too deep")
     if isinstance(raw, sp.Basic | sp.MatrixBase | str):
         return raw
+    if max(getattr(raw, "shape", ()) or [len(raw) if isinstance(raw, list | tuple) else 0]) > LONGEST_LIST:
+        raise InputError(f"a list has at most {LONGEST_LIST} entries")
     # Not tolist(), which would widen the float32 0.1 into 0.10000000149.
     if hasattr(raw, "tolist") and getattr(raw, "ndim", 0) > 0:
         raw = list(getattr(raw, "A", raw))
@@ -359,6 +378,8 @@ def parts(value: Any) -> list[sp.Basic]:
 
 
 def _check_variables(value: sp.Basic, kind: Kind) -> None:
+    if value.has(s) and kind in _IN_T:
+        raise InputError("this is a function of t, not a transform in s: for 1/s write step")
     if value.has(s) and kind not in _IN_S:
         raise InputError("s is the Laplace variable and cannot stand here; a name that ends in s is written as in T_s")
     if value.has(t) and kind not in _IN_T:

@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 
 from symctl.errors import InputError
+from symctl.reading.typography import as_typed
 
 _SHOWN = 36
 
@@ -20,7 +22,10 @@ class ReadError(InputError):
 class Source:
     text: str
 
-    @property
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "text", as_typed(self.text))
+
+    @cached_property
     def is_latex(self) -> bool:
         return bool(re.search(r"\\|[\^_]\s*\{|\$", self.text))
 

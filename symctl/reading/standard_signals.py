@@ -10,6 +10,7 @@ from symctl.reading.source import Source
 from symctl.reading.tokens import Token, Type
 
 _WORDS = {"step": "Heaviside", "impulse": "DiracDelta", "dirac": "DiracDelta", "ramp": "ramp"}
+_DOUBTFUL = {"r": "ramp", **dict.fromkeys(("theta", "Theta", "h", "Gamma", "sigma", "epsilon", "U", "u_s"), "step")}
 _LETTERS = {"u": "Heaviside", "H": "Heaviside", "1": "Heaviside", "delta": "DiracDelta"}
 
 
@@ -24,7 +25,20 @@ def resolve_in_time(source: Source, tokens: list[Token], names: Names) -> list[T
                 "A step is step(t) and an impulse is impulse(t)",
                 token.start,
             )
+        if token.type is Type.NAME and token.text in _DOUBTFUL and not names.is_parameter(token.text):
+            _refuse_if_delayed(source, resolved, k)
     return names.resolve(source, tokens[:start], "t") + resolved
+
+
+def _refuse_if_delayed(source: Source, tokens: list[Token], at: int) -> None:
+    name, argument = tokens[at].text, _argument(tokens, at)
+    if argument[:2] == ["t", "-"] and not tokens[at + 1].spaced:
+        end = tokens[at + 2 + len(argument)].end
+        bracket = source.text[tokens[at + 1].start : end]
+        if not any(x.type is Type.FUNCTION or x.text == "e" for x in tokens[max(at - 4, 0) : at]):
+            raise source.ambiguous(
+                tokens[at].start, end, _DOUBTFUL[name] + bracket, f"{name}*{bracket}", tokens[at].start
+            )
 
 
 def _with_functions(tokens: list[Token], names: Names) -> Iterator[Token]:

@@ -1,5 +1,6 @@
 """A text of equations or of names, cut into single statements whose words are split into names."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -34,7 +35,9 @@ class Statement:
         """The names that are differentiated, or written as functions of t."""
         for k, token in enumerate(self.tokens):
             is_operand = self.texts(k - 1, 1) == [DERIVATIVE] or self.texts(k - 2, 4)[::3] == [DERIVATIVE, ")"]
-            if token.type in _NAMES and (is_operand or self.texts(k + 1, 1) == ["'"] or self.argument(k) == "t"):
+            has_order = re.fullmatch(r"[uxy][0-9]* \^ \( [3-9] \)", " ".join(self.texts(k, 5)))
+            is_marked = is_operand or has_order or self.texts(k + 1, 1) == ["'"] or self.argument(k) == "t"
+            if token.type in _NAMES and is_marked:
                 yield token
 
     def argument(self, at: int) -> str:
@@ -44,7 +47,7 @@ class Statement:
 
     @property
     def is_in_time(self) -> bool:
-        return any(self.marked()) or any(_is_mark(x, DERIVATIVE, INTEGRAL, "diff", "'") for x in self.tokens)
+        return any(self.marked()) or any(_is_mark(x, DERIVATIVE, INTEGRAL, "diff", "int", "'") for x in self.tokens)
 
     def whole_sides(self) -> list[str]:
         """For each side, the one name that it consists of, with or without derivatives; else an empty text."""

@@ -1,14 +1,15 @@
 """Plain, MATLAB, Unicode and LaTeX spellings, turned into one kind of token."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from symctl.greek import GREEK
+from symctl.reading.limits import DEEPEST, LONGEST_TEXT, MOST_TOKENS
 from symctl.reading.source import Source
-
-LONGEST_TEXT = 200_000
+from symctl.reading.typography import described
 
 FUNCTIONS = {
     **{
@@ -42,9 +43,8 @@ class Token:
 
 
 _MARKS = {
-    "**": "^", ".^": "^", ".*": "*", "./": "/", "·": "*", "⋅": "*", "×": "*", "∗": "*", "∙": "*", "÷": "/", "⁄": "/",
-    "∕": "/", "−": "-", "–": "-", "—": "-", "‐": "-", "‑": "-", "+/-": "±", "≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=",
-    "≠": "!=", "~=": "!=", "<>": "!=", "==": "=", "&&": "&", "||": "or", "∧": "and", "∨": "or", "’": "'", "′": "'",
+    "**": "^", ".^": "^", ".*": "*", "./": "/", "+/-": "±", "≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!=",
+    "~=": "!=", "<>": "!=", "\u0338=": "!=", "=\u0338": "!=", "==": "=", "&&": "&", "||": "or", "∧": "and", "∨": "or",
     "ᵀ": "'", "<=": "<=", ">=": ">=", "!=": "!=", **{c: c for c in "+-*/^()[]{},;=<>|&%'±∓√"},
 }  # fmt: skip
 _COMMANDS = {
@@ -54,16 +54,21 @@ _COMMANDS = {
     "lvert": "|", "rvert": "|", "vert": "|", "%": "%", "{": "(", "}": ")", "\\": "\\\\", "top": "top", "sqrt": "root",
 }  # fmt: skip
 _LETTERS = {letter: name for name, letter in GREEK.items()} | {"ϵ": "epsilon", "ϕ": "phi", "µ": "mu", "Ω": "Omega"}
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ᵃᵇᵏᵀˢᵗ", "0123456789-+abkTst")
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉ₙₚᵢₛₘₜ", "0123456789npismt")
 _GREEK_COMMAND = r"\\(?:var)?(" + "|".join(GREEK) + r")(?![A-Za-z])"
 _UPRIGHT = r"\\(?:mathrm|mathit|mathbf|mathsf|text|textrm|operatorname)\s*\{\s*([A-Za-z][A-Za-z0-9]*)\s*\}"
 
-_SPACE = re.compile(r"(?:[\s\u200b\ufeff]|~(?!=)|\\[,;:! ]|\\q?quad(?![A-Za-z]))+")
-_IGNORED = re.compile(r"\$|\\[()\[\]]|\\(?:left|right|[bB]igg?[lr]?|displaystyle|textstyle)(?![A-Za-z])")
-_NUMBER = re.compile(r"(?:[0-9]+(?:(?:\.(?![*/^])|\{,\})[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?")
+_SPACE = re.compile(r"(?:\s|~(?!=)|\\[,;:! ]|\\q?quad(?![A-Za-z]))+")
+_IGNORED = re.compile(
+    r"[\u200b-\u200f\u2060-\u2062\ufeff$]|\\[()\[\]]|\\(?:left|right|[bB]igg?[lr]?|displaystyle|textstyle)(?![A-Za-z])"
+)
+_NUMBER = re.compile(r"(?:[0-9]+(?:(?:\.(?![*/^])|\{,\})[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_SUPERSCRIPT = re.compile("(?!ᵀ)([⁻⁺]?)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᵏᵀˢᵗ])([⁰¹²³⁴⁵⁶⁷⁸⁹]*)([ᵃᵇᵏᵀ]?[ˢᵗ])?(?<![⁻⁺])")
 _WORD = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*")
 _REFERENCE = re.compile(r"[a-z]\.[A-Za-z]\w*")
+_DEGREES = re.compile(r"°(?=\s*(?:\\right)?[-+)])")
+_TRIGONOMETRIC = re.compile(r"(?:sin|cos|tan)\s*(?:\\left)?\([^()]*$")
 _ENVIRONMENT = re.compile(r"\\(begin|end)\s*\{(\w*)\}")
 _MARK = re.compile("|".join(map(re.escape, sorted(_MARKS, key=len, reverse=True))))
 _LATEX_FUNCTION = re.compile("(?:" + "|".join(sorted(FUNCTIONS, key=len, reverse=True)) + r")(?=\s*(?:\\left)?\()")
@@ -79,7 +84,15 @@ def tokenize(source: Source, scanner: "type[Scanner] | None" = None) -> list[Tok
         raise source.error(
             f"{cause}; put LaTeX in 'single quotes' in TOML, or in an r'raw string' in Python", lost.start()
         )
-    return list((scanner or Scanner)(source).tokens())
+    tokens, depth = [], 0
+    for token in (scanner or Scanner)(source).tokens():
+        tokens.append(token)
+        depth += (token.text in ("(", "[", "{")) - (token.text in (")", "]", "}"))
+        if depth > DEEPEST:
+            raise source.error(f"brackets and powers are nested more than {DEEPEST} deep", token.end)
+        if len(tokens) > MOST_TOKENS:
+            raise source.error(f"the text has more than {MOST_TOKENS} numbers, names and signs", token.start)
+    return tokens
 
 
 class Scanner:
@@ -87,7 +100,7 @@ class Scanner:
         self.source, self.text, self.at, self.latex = source, source.text, 0, source.is_latex
 
     def take(self, pattern: re.Pattern[str] | str) -> re.Match[str] | None:
-        match = re.compile(pattern).match(self.text, self.at)
+        match = (re.compile(pattern) if isinstance(pattern, str) else pattern).match(self.text, self.at)
         if match:
             self.at = match.end()
         return match
@@ -110,11 +123,19 @@ class Scanner:
     def scan(self) -> list[tuple[Type, str]]:
         start = self.at
         if match := self.take(_NUMBER):
-            return [(Type.NUMBER, match[0].replace("{,}", ".").replace("−", "-"))]
-        if match := self.take(r"[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+"):
-            power = match[0].translate(_SUPERSCRIPTS)
-            signed = [(Type.MARK, power[0])] * (not power[0].isdigit()) + [(Type.NUMBER, power.lstrip("+-"))]
-            return [(Type.MARK, "^"), (Type.MARK, "{"), *signed, (Type.MARK, "}")]
+            return [(Type.NUMBER, match[0].replace("{,}", "."))]
+        if match := self.take(_MARK):
+            return [(Type.MARK, _MARKS[match[0]])]
+        if (match := self.take(_SUPERSCRIPT)) and match[0]:
+            sign, digits, letters = (x.translate(_SUPERSCRIPTS) for x in match.groups(""))
+            power = [(Type.MARK, sign), (Type.NUMBER, digits), *((Type.NAME, x) for x in letters)]
+            return [(Type.MARK, "^"), (Type.MARK, "{"), *(x for x in power if x[1]), (Type.MARK, "}")]
+        if match := self.take("[¼-¾⅐-⅞]"):
+            top, _, bottom = unicodedata.normalize("NFKC", match[0]).partition("⁄")
+            braced = [x for part in (top, bottom) for x in ((Type.MARK, "{"), (Type.NUMBER, part), (Type.MARK, "}"))]
+            return [(Type.MARK, "frac"), *braced]
+        if self.text[start] == "°" and _TRIGONOMETRIC.search(self.text, 0, start) and self.take(_DEGREES):
+            return [(Type.MARK, "*"), (Type.NAME, "pi"), (Type.MARK, "/"), (Type.NUMBER, "180")]
         if match := self.take(_REFERENCE):
             return [(Type.NAME, match[0])]
         if match := self.take(_ENVIRONMENT):
@@ -129,9 +150,7 @@ class Scanner:
             if match[1] in FUNCTIONS:
                 return [(Type.FUNCTION, FUNCTIONS[match[1]])]
             raise self.source.error(f"the LaTeX command {match[0]} is not known", start)
-        if match := self.take(_MARK):
-            return [(Type.MARK, _MARKS[match[0]])]
-        raise self.source.error(f"the character {self.text[start]!r} has no meaning here", start)
+        raise self.source.error(f"the character {described(self.text[start])} has no meaning here", start)
 
     def environment(self, match: re.Match[str]) -> str:
         if match[2] not in ("matrix", "bmatrix", "pmatrix", "Bmatrix", "smallmatrix", "array"):
@@ -141,7 +160,7 @@ class Scanner:
         return match[1]
 
     def name(self) -> tuple[Type, str] | None:
-        if self.take(r"(?:\\mathbf\{1\}|𝟏)(?=(?:\\left)?\()"):
+        if self.take(r"(?:\\math(?:bf|bb|ds)\{1\}|[𝟏𝟙])(?=(?:\\left)?\()"):
             return Type.FUNCTION, "Heaviside"
         if match := self.take(r"(?:\\delta|δ)(['′]{0,40})(?=(?:\\left)?\(t)"):
             return Type.FUNCTION, "DiracDelta" + "'" * len(match[1])

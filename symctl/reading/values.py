@@ -10,14 +10,14 @@ from typing import Any
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symctl.algebra.fields import tidy
-from symctl.algebra.matrices import Matrix, inverse
+from symctl.algebra.fields import Field, tidy
+from symctl.algebra.matrices import Matrix
 from symctl.algebra.signals import split_delays
 from symctl.algebra.symbols import s, t
 from symctl.errors import InputError
 from symctl.models.state_space import shape
 from symctl.models.transfer import TransferFunction
-from symctl.reading.limits import HIGHEST_POWER, LARGEST_ORDER, MOST_DIGITS, too_large
+from symctl.reading.limits import HIGHEST_POWER, LARGEST_ORDER, MOST_DIGITS, too_high_a_power, too_large, too_wide
 from symctl.reading.names import Names, key
 from symctl.reading.source import ReadError, Source
 from symctl.reading.syntax import Node, Op
@@ -111,7 +111,7 @@ class Builder:
 
     def nonzero(self, node: Node, value: sp.Expr) -> sp.Expr:
         self.bounded(node, value)
-        if value == 0 or (not value.is_Atom and sp.expand(sp.numer(sp.together(value))) == 0):
+        if _is_zero(value):
             raise self.fail(node, "this divides by zero")
         return value
 
@@ -119,6 +119,10 @@ class Builder:
         if cause := too_large(value):
             raise self.fail(node, cause)
         return value
+
+    def fits(self, node: Node, rows: int, columns: int) -> None:
+        if cause := too_wide(rows, columns):
+            raise self.fail(node, cause)
 
     def combine(self, node: Node) -> Any:
         values = [self.value(child) for child in node.children]
@@ -153,12 +157,13 @@ class Builder:
             return self.apply(node, sp.Pow, base, exponent)
         if not base.is_square or not exponent.is_Integer:
             raise self.fail(node, "only a square matrix has powers, and only whole ones")
-        if exponent < 0 and (base := inverse(base)) is None:
+        if cause := too_high_a_power(base, int(exponent)):
+            raise self.fail(node, cause)
+        numbers = Field(base, sp.Dummy())
+        if exponent < 0 and not numbers.matrix(base).det():
             raise self.fail(node, "this matrix has no inverse")
-        result = Matrix(sp.eye(base.rows))
-        for _ in range(abs(exponent)):
-            result = self.bounded(node, result * base).expand()
-        return result
+        exact = numbers.matrix(base).inv() if exponent < 0 else numbers.matrix(base)
+        return self.bounded(node, numbers.matrix_expr(exact ** abs(int(exponent))))
 
     def exponent(self, node: Node, base: Any) -> sp.Expr:
         exponent = self.scalar(node)
@@ -193,6 +198,7 @@ class Builder:
             return self.transfer(node).expr
         if name == "diag":
             blocks = [self.value(child) for child in node.children]
+            self.fits(node, sum(max(getattr(x, "shape", [1])) for x in blocks), 1)
             is_vector = count == 1 and blocks[0].is_Matrix and 1 in blocks[0].shape
             return self.bounded(node, Matrix(sp.diag(*(blocks[0] if is_vector else blocks))))
         arguments = [self.scalar(child) for child in node.children]
@@ -214,9 +220,11 @@ class Builder:
         rows = node.children
         if len(rows) == 1 and all(cell.op is Op.MATRIX and len(cell.children) == 1 for cell in rows[0].children):
             rows = tuple(cell.children[0] for cell in rows[0].children)
-        strips = []
+        self.fits(node, len(rows), max(len(row.children) for row in rows))
+        strips: list[Matrix] = []
         for row in rows:
             blocks = [x if x.is_Matrix else Matrix([x]) for x in map(self.value, row.children)]
+            self.fits(node, sum(x.rows for x in (*strips, blocks[0])), sum(x.cols for x in blocks))
             if len({block.rows for block in blocks}) > 1:
                 raise self.fail(row, "the blocks of this row differ in height")
             strips.append(Matrix.hstack(*blocks))
@@ -236,6 +244,7 @@ class Builder:
                 return self.sized(node, reduce(TransferFunction.__mul__, map(self.transfer, node.children)))
             case Op.SUM:
                 first, *rest = map(self.transfer, node.children)
+                self.bounded(node, sp.Add(*(1 / x.denominator for x in (first, *rest)), evaluate=False))
                 for child, term in zip(node.children[1:], rest, strict=True):
                     if term.delay != first.delay:
                         raise self.fail(child, "a transfer function has one delay, as a factor of the whole")
@@ -288,6 +297,18 @@ class Builder:
             raise self.fail(node, "only real values can be compared")
         relation = sp.Rel(left, right, "==" if node.text == "=" else node.text)
         return relation.reversed if left.is_number and not right.is_number else relation
+
+
+def _is_zero(value: sp.Expr) -> bool:
+    if value.is_Mul or value.is_Pow:
+        return any(map(_is_zero, value.args if value.is_Mul else [value.base]))
+    if value.is_Atom:
+        return value == 0
+    # One value other than zero spares the expansion.
+    point = {x: sp.Rational(sp.prime(30 + k), 101) for k, x in enumerate(sorted(value.free_symbols, key=str))}
+    if value.is_rational_function() and (trial := value.xreplace(point)).is_Rational and trial != 0:
+        return False
+    return sp.expand(sp.numer(sp.together(value))) == 0
 
 
 def from_coefficients(descending: list[sp.Expr]) -> sp.Expr:

@@ -1,7 +1,7 @@
 """The names in the words of equations."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from symctl.greek import GREEK
@@ -15,9 +15,9 @@ from symctl.reading.tokens import FUNCTIONS, Token, Type
 class Words:
     """Splits words with the signals in mind: kx is k times the signal x, while iL and the Ke of Ke*w are names."""
 
-    def __init__(self, names: Names, letters: str, listed: list[Statement], equations: list[Statement]) -> None:
+    def __init__(self, names: Names, letters: str, signals: Collection[str], equations: list[Statement]) -> None:
         self.names, self.letters = names, letters
-        self.known = {key(x.whole_sides()[0]) for x in listed} - {""}
+        self.known = set(signals)
         """The names that are surely not parameters among others: signals, and the subjects of equations."""
         self._equations = equations
         marked = {token.text for x in equations for token in x.marked()}
@@ -107,7 +107,8 @@ class Words:
 def _ends_term(statement: Statement, at: int) -> bool:
     """Whether no name follows in the term that could be its signal."""
     depth = 0
-    for k, token in enumerate(statement.tokens[at + 1 :], at + 1):
+    for k in range(at + 1, len(statement.tokens)):
+        token = statement.tokens[k]
         depth += Cursor.is_mark(token, *"([{") - Cursor.is_mark(token, *")]}")
         if depth < 0 or (not depth and Cursor.is_mark(token, *SIGNS, *"=/")):
             break

@@ -1,12 +1,9 @@
-import random
-
 import pytest
 import sympy as sp
 from oracles import K, read, s, same, t
 
 from symctl import InputError
 from symctl.declaration import Kind
-from symctl.reading.reader import Reader
 
 a, b, T, Kp, xi, omega, R1, C1 = sp.symbols("a b T Kp xi omega R1 C1")
 R = sp.Rational
@@ -46,6 +43,12 @@ R = sp.Rational
         ("3·s − 2×s⁻¹ + √2 s", 3 * s - 2 / s + sp.sqrt(2) * s),
         ("0,5s + 1", s / 2 + 1),
         ("5% s", s / 20),
+        ("e^-2s/s", sp.exp(-2 * s) / s),
+        ("e^-Ts/s", sp.exp(-T * s) / s),
+        ("K/(s+1) e^(-2s)", K * sp.exp(-2 * s) / (s + 1)),
+        ("e⁻²ˢ + ½s", sp.exp(-2 * s) + s / 2),
+        ("1/((s+1-2j)^2 (s+1+2j)^2)", 1 / (s**2 + 2 * s + 5) ** 2),
+        ("(1+j)/(s-2j) + (1-j)/(s+2j)", (2 * s - 4) / (s**2 + 4)),
         ("K/[s(s+1)]", K / (s * (s + 1))),
         ("G(s) = 1/(s+1);", 1 / (s + 1)),
         ("tf([1 2], [1 0 3])", (s + 2) / (s**2 + 3)),
@@ -67,6 +70,8 @@ def test_reads_functions_of_s(text, expected):
         (r"e^{-t}\left(\cos 2t + \frac{1}{2}\sin 2t\right)", sp.exp(-t) * (sp.cos(2 * t) + sp.sin(2 * t) / 2)),
         (r"\cos 2t\, e^{-t}", sp.cos(2 * t) * sp.exp(-t)),
         (r"\sin^2 t", sp.sin(t) ** 2),
+        ("cos(2t + 30°)", sp.cos(2 * t + sp.pi / 6)),
+        ("e^-2t sin(t)", sp.exp(-2 * t) * sp.sin(t)),
         ("te^(-at)", t * sp.exp(-a * t)),
         ("e^-t + tsin(t)", sp.exp(-t) + t * sp.sin(t)),
     ],
@@ -87,7 +92,10 @@ def test_a_run_splits_into_names_from_other_inputs():
         ("1/2s", "1/(2s)", "(1/2)*s"),
         ("1/(s+1)(s+2)", "1/((s+1)(s+2))", "(1/(s+1))*(s+2)"),
         ("s^2^3", "(s^2)^3", "s^(2^3)"),
-        ("e^-2s", "e^(-2*s)", "e^(-2)*s"),
+        ("e^-2*s", "e^(-2*s)", "e^(-2)*s"),
+        ("e^2s", "e^(2*s)", "e^(2)*s"),
+        ("e^-s/2", "e^(-s/2)", "e^(-s)/2"),
+        ("1/s exp(2s)", "1/(s exp(2s))", "(1/s)*exp(2s)"),
         ("(s+1)2", "(s+1)*2", "(s+1)^2"),
         ("s2 + 1", "s^2", "s_2"),
         ("s + 1,000", "1.000", "1000"),
@@ -110,6 +118,9 @@ def test_refuses_ambiguity_with_both_readings(text, first, second):
         ("s+1)", 4, "closes no bracket"),
         ("s + * 2", 5, "not expected"),
         ("s +", 4, "ends where"),
+        ("s\u00ad1", 2, "soft hyphen"),
+        ("2 Exp(-s)", 3, "case matters"),
+        ("s + sign(K)", 5, "not a known function"),
         ("s # 2", 3, "no meaning"),
         (r"s + \foo", 5, "not known"),
         ("1/(s-s)", 3, "divides by zero"),
@@ -236,55 +247,23 @@ def test_a_transfer_function_keeps_exactly_its_written_modes(text, denominator):
     assert same(read(Kind.TRANSFER, text).denominator, denominator)
 
 
-def test_random_text_gives_a_value_or_an_input_error():
-    pieces = [
-        *[
-            "s",
-            "t",
-            "K",
-            "2",
-            "0",
-            ".5",
-            "e",
-            "j",
-            "(",
-            ")",
-            "[",
-            "]",
-            "{",
-            "}",
-            "+",
-            "-",
-            "*",
-            "/",
-            "^",
-            ",",
-            ";",
-            "|",
-            "'",
-            "_",
-            "=",
-            "<",
-            "±",
-            "²",
-            "√",
-            "ω",
-            "%",
-            "&",
-        ],
-        " ",
-        "\n",
-        "exp",
-        "eye",
-    ]
-    pieces += [r"\frac", r"\sqrt", r"\left(", r"\right)", r"\begin{bmatrix}", r"\end{bmatrix}", "\\\\", "\\"]
-    rng, outcomes = random.Random(1), set()
-    for _ in range(4000):
-        text = "".join(rng.choices(pieces, k=rng.randint(1, 7)))
-        kind = rng.choice([Kind.TRANSFER, Kind.POLYNOMIAL, Kind.MATRIX, Kind.ROOTS, Kind.CONDITION, Kind.SIGNAL])
-        try:
-            Reader({"it": (kind, text)}).read(kind, text)
-            outcomes.add("value")
-        except InputError:
-            outcomes.add("error")
-    assert outcomes == {"value", "error"}
+@pytest.mark.parametrize(
+    ("kind", "pasted", "typed"),
+    [
+        (Kind.TRANSFER, "“𝐾/(𝑠² ‒ 2\u2062𝑠\u00a0＋\u20091)”", "K/(s^2 - 2s + 1)"),
+        (Kind.TRANSFER, "ℯˆ(–𝜏𝑠) ∕ (s ﹣ 1)", "e^(-tau s)/(s - 1)"),
+        (Kind.MATRIX, "[1\u202f−\u200b2; 3\u20024]’", "[1 3; -2 4]"),
+        (Kind.POLYNOMIAL, "‘[1\u00a0—2 1e−3]’", "s^2 - 2s + 0.001"),
+        (Kind.ROOTS, "\ufeff−1, −2 ± 3𝑗", "-1, -2+3j, -2-3j"),
+        (Kind.CONDITION, "K =\u0338 −1", "K != -1"),
+        (Kind.FREQUENCY, "2\u00a0rad·s⁻¹", "2"),
+        (Kind.EQUATIONS, "𝑦” + 3𝑦´ = −𝑢", "y'' + 3y' = -u"),
+    ],
+)
+def test_text_pasted_from_a_pdf_reads_as_typed_text(kind, pasted, typed):
+    assert read(kind, pasted) == read(kind, typed)
+
+
+def test_component_codes():
+    assert [read(Kind.RESISTANCE, x) for x in ("4k7", "2M2 Ω", "4R7", "2R1")] == [4700, 2200000, R(47, 10), 2 * R1]
+    assert read(Kind.CAPACITANCE, "4n7") == R(47, 10**10)

@@ -57,7 +57,7 @@ def write_modal_form(work: Work, top: sp.Expr, bottom: sp.Expr, symbol: str) -> 
             raise InputError("partial_fractions must be a sum of fractions in s")
 
     work.step("Blocks", "The terms of the sum are systems in parallel, so $A$ has their blocks along its diagonal.")
-    blocks = []
+    blocks: list[Block] = []
     for mode in modes(expansion):
         if mode.factor.degree > 2 and not mode.needs_decimals:
             raise UndecidedError(

@@ -102,8 +102,8 @@ def write_matrices(work: Work, states: States, outputs: Sequence[sp.Expr]) -> St
     work.step("Matrix form", "Each row holds the coefficients of one of these equations.")
     x, u = (matrix_tex([[x] for x in own] or [[0]]) for own in (states.names.values(), inputs))
     sides = {
-        "AB": ([states.rate(k) for k in range(states.count)], variables.derivatives()[: states.count]),
-        "CD": ([states.written(y) for y in outputs], [variables.express(y) for y in outputs]),
+        ("A", "B"): ([states.rate(k) for k in range(states.count)], variables.derivatives()[: states.count]),
+        ("C", "D"): ([states.written(y) for y in outputs], [variables.express(y) for y in outputs]),
     }
     found: dict[str, Matrix] = {}
     for (first, second), (names, rows) in sides.items():
