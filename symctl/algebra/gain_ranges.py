@@ -3,17 +3,19 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, product
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symctl.algebra.assumptions import holds
 from symctl.algebra.closed_forms import MP, agree, decimal, number, simplified
 from symctl.algebra.crossovers import ZERO, distance_in_phase, phase_frequencies, rising_crossovers, starts_negative
 from symctl.algebra.frequency_response import FrequencyResponse
 from symctl.algebra.margins import Margins
 from symctl.algebra.numeric import Number
 from symctl.algebra.positive_roots import Frequency
+from symctl.algebra.real_sets import solve
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,20 @@ def joined(ranges: Iterable[GainRange]) -> list[GainRange]:
         else:
             whole.append(part)
     return whole
+
+
+def within(ranges: list[GainRange], condition: Boolean, gain: sp.Symbol) -> list[GainRange]:
+    """The parts of some ranges in which a condition on the gain holds."""
+    if (allowed := solve(condition)) is None:
+        return ranges
+    found = []
+    for own, part in product(ranges, allowed.intervals()):
+        ends = [part.low.expr() if part.low else -sp.oo, *(x.expr() for x in part.holes)]
+        for low, high in pairwise([*ends, part.high.expr() if part.high else sp.oo]):
+            start, end = max(own.low, low, key=number), min(own.high, high, key=number)
+            closed = [bool(x.is_finite) and x in own and holds(condition, {gain: x}) for x in (start, end)]
+            found += [GainRange(start, end, *closed)] * (number(start) < number(end))
+    return found
 
 
 @dataclass(frozen=True)
@@ -143,4 +159,6 @@ class Gains:
         """Stable loops spread over the gains, with those at which the phase margin is stationary."""
         shares = [1e-6, *(k / 16 for k in range(1, 16)), 1 - 1e-6]
         ends = [*self._end_gains, *self._gains_at([*self.loop.turning_points, *self.loop.shape.level_points])]
-        return [self.at(cell.inside(share)) for x in self.stable for cell in x.cut(ends) for share in shares]
+        cells = [cell for x in self.stable for cell in x.cut(ends)]
+        far = [x.inside(share) for x in cells for share, is_open in ((-3, not x.low), (4, x.high == sp.oo)) if is_open]
+        return [self.at(gain) for gain in [*far, *(cell.inside(share) for cell in cells for share in shares)]]

@@ -54,7 +54,7 @@ class Margins:
 
     loop: FrequencyResponse
     known: tuple[sp.Expr, ...] = ()
-    """Exact frequencies and margins that the loop was made to have. They stand for the decimals that agree with them."""
+    """Exact frequencies and margins that the loop was made to have. They replace decimals that agree with them."""
 
     def recognised(self, value: sp.Expr) -> sp.Expr:
         return next((x for x in self.known if not value.is_Rational and agree(number(x), number(value))), value)

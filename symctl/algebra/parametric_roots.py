@@ -48,5 +48,11 @@ def _largest_root(ascending: list[sp.Expr], assumptions: Assumptions) -> sp.Expr
     rest = sp.factor(sp.expand((x - centre) ** n - sum(c * x**k for k, c in enumerate(monic))))
     if rest.has(x):
         return None
-    root = sp.sqrt(sp.factor_terms(sp.together(centre + sp.root(rest, n))))
+    root = sp.sqrt(sp.factor_terms(sp.together(centre + _root(rest, n))))
     return root.xreplace({dummy: x for x, dummy in positive.items()})
+
+
+def _root(product: sp.Expr, n: int) -> sp.Expr:
+    """Sums that stay under the root are multiplied out again, as in √(4ξ⁴ + 1)."""
+    sums = [x for x in sp.Mul.make_args(product) if x.is_Add]
+    return sp.root(product / sp.Mul(*sums) * sp.expand(sp.Mul(*sums)), n)

@@ -59,7 +59,7 @@ def measured(value: sp.Expr | None, unit: str = "") -> str:
 
 def write_achieved(work: Work, goals: Sequence[Goal], *, stable: bool, stable_before: bool | None = None) -> list[Goal]:
     """Write the step and hand back the goals that are missed. `stable_before` adds a column for the loop before."""
-    work.step("Asked against achieved", "These figures are computed on the real loop, with no approximation.")
+    work.step("Asked against achieved", "These figures are computed on the real loop.")
     rows = [[r"\text{stable}", _yes(True), _yes(bool(stable_before)), _yes(stable), _yes(stable)]]
     for goal in goals:
         is_asked = goal.asked is not None

@@ -12,7 +12,8 @@ from symctl.notation.formulas import over
 from symctl.notation.units import DEGREES, RAD_PER_S, SECONDS
 from symctl.tasks.compensation.accuracy import Accuracy
 from symctl.tasks.compensation.outcome import NEW_CROSSOVER, Outcome, conclude, network_tex, write_outcome
-from symctl.tasks.compensation.setting import Setting, Specification
+from symctl.tasks.compensation.setting import Setting
+from symctl.tasks.compensation.specification import Specification
 from symctl.tasks.frequency import readings
 from symctl.tasks.frequency.gain_search import write_gain
 from symctl.tasks.frequency.quantities import (
@@ -96,7 +97,9 @@ def _write_recipe(work: Work, setting: Setting, asked: Specification, T: sp.Expr
             f"Its zero should lie well below the crossover. The given $T$ makes ${GAIN_CROSSOVER} T{equals(product)}$"
             + (", which is less than the usual 10." if number(product) < DECADE else ".")
         )
-    return Network(K, a, carried(work, "T", T or simplified(DECADE / place), sign=1), crossover, is_lag=True)
+    if T or crossover or a != 1:
+        T = carried(work, "T", T or simplified(DECADE / place), sign=1)
+    return Network(K, a, T or sp.S.One, crossover, is_lag=True)
 
 
 def _write_gain_in_range(
@@ -162,10 +165,11 @@ def _write_exact(work: Work, setting: Setting, asked: Specification, T: sp.Expr 
     static = asked.accuracy.write(work, setting.unit.response, f"{search.size} a")
     work.step("Crossover", f"At the crossover the whole loop must equal $-e^{{j{PHASE_MARGIN}}}$. That is,")
     work.show(
-        rf"1 + j \omega a T = W(\omega), \qquad W(\omega) = -{brief(static)} \, (1 + j \omega T) L_{{0}}(j\omega) e^{{-j{PHASE_MARGIN}}}"
+        r"1 + j \omega a T = W(\omega), \qquad "
+        rf"W(\omega) = -{brief(static)} \, (1 + j \omega T) L_{{0}}(j\omega) e^{{-j{PHASE_MARGIN}}}"
     )
     work.say(
-        rf"With $\omega T = {DECADE}$, which puts the zero a decade lower, " if T is None else "With the given $T$, "
+        rf"With $\omega T = {DECADE}$, which puts the zero a decade lower," if T is None else "With the given $T$,"
     )
     work.say(r"the real part $\operatorname{Re} W = 1$ holds the frequency alone. It gives a stable loop at")
     work.show(NEW_CROSSOVER + equals(lag.frequency, RAD_PER_S))
@@ -189,7 +193,7 @@ def _explain(work: Work, setting: Setting, asked: Specification, outcome: Outcom
         work.show(rf"\arctan(a T {NEW_CROSSOVER}) - \arctan(T {NEW_CROSSOVER}) \approx {angle}")
         work.say("A longer $T$ lessens that, at the price of a slower tail in the step response.")
     if better := _exact(setting, asked, T):
-        return f"The method exact meets it, with ${setting.letter}(s){network_tex(setting, better)}$."
+        return f"The exact method meets it, with ${setting.letter}(s){network_tex(setting, better)}$."
     if better := _longer(setting, asked, T):
-        return f"The method exact with $T = {in_figures(better.T, SECONDS)}$ meets it."
+        return f"The exact method with $T = {in_figures(better.T, SECONDS)}$ meets it."
     return "No exact lag design was found for it: ask for less, or add phase with a lead."

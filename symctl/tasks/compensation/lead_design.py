@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from symctl.algebra.closed_forms import MP, agree, decimal, number, settled, simplified
+from symctl.algebra.closed_forms import MP, agree, number, simplified
 from symctl.algebra.compensators import Network, centred_lead, lead_ratio
 from symctl.algebra.crossovers import phase_margin_at
 from symctl.algebra.symbols import s
@@ -14,8 +14,9 @@ from symctl.notation.formulas import minus, over
 from symctl.notation.units import DEGREES, RAD_PER_S, SECONDS
 from symctl.tasks.compensation import lead_search
 from symctl.tasks.compensation.accuracy import Accuracy
-from symctl.tasks.compensation.outcome import Outcome, conclude, write_outcome
-from symctl.tasks.compensation.setting import Setting, Specification, transfer
+from symctl.tasks.compensation.outcome import conclude, write_outcome
+from symctl.tasks.compensation.setting import Setting, transfer
+from symctl.tasks.compensation.specification import Specification, write_specification
 from symctl.tasks.frequency import readings
 from symctl.tasks.frequency.factors import Written
 from symctl.tasks.frequency.quantities import (
@@ -28,7 +29,6 @@ from symctl.tasks.frequency.quantities import (
     relation,
     required_constant,
 )
-from symctl.tasks.performance.second_order import write_damping, write_natural_frequency, write_phase_margin
 
 BOOST = r"\phi_{m}"
 LARGEST_USUAL = 65
@@ -51,7 +51,7 @@ def derive(
             raise InputError("the exact method finds its own phase_boost; leave that out, or use the method recipe")
         phase_boost = required_constant("phase_boost", phase_boost, 0, 90, " degrees")
     is_exact = method != "recipe" and phase_boost is None
-    asked = _write_specification(work, Accuracy.of(position_error, velocity_error), phase_boost is not None, wishes)
+    asked = write_specification(work, Accuracy.of(position_error, velocity_error), phase_boost is not None, wishes)
     work.statement = f"Design a lead compensator that gives the loop {asked.on_sheet}."
     setting = Setting.begin(work, Loop.of(plant, controller, sensor))
     search, K = setting.search, sp.S.One
@@ -71,7 +71,7 @@ def derive(
 
     outcome = write_outcome(work, setting, asked, network)
     is_own = not work.is_replaced("gain_crossover", "phase_boost", "a", "T", "K", "controller")
-    remedy = _explain(work, setting, asked, outcome, is_exact) if outcome.missed and is_own else ""
+    remedy = lead_search.explain(work, setting, asked, outcome, is_exact) if outcome.missed and is_own else ""
     if number(boost) > LARGEST_USUAL:
         work.say(
             f"The network amplifies high frequencies, and so noise, ${in_figures(network.a)}$ times. Two leads with "
@@ -89,29 +89,6 @@ def derive(
         )
     if is_exact:
         work.verify("The loop has the phase margin that was asked for.", asked.is_met(outcome.found))
-
-
-def _write_specification(
-    work: Work, accuracy: Accuracy | None, has_boost: bool, wishes: dict[str, sp.Expr | None]
-) -> Specification:
-    for group in (("phase_margin", "overshoot", "damping"), ("crossover", "rise_time", "natural_frequency")):
-        given = [name for name in group if wishes[name] is not None]
-        if given[1:] or not (given or has_boost or "crossover" in group):
-            raise InputError(f"lead takes one of {', '.join(group)}, but got {' and '.join(given) or 'none'}")
-    for name, value in wishes.items():
-        if value is not None and (value or name != "overshoot"):
-            required_constant(name, value, *((0, 180, " degrees") if name == "phase_margin" else (0, 1e100, "")))
-    margin, overshoot, rise_time = wishes["phase_margin"], wishes["overshoot"], wishes["rise_time"]
-    if overshoot is not None or wishes["damping"] is not None:
-        margin = write_phase_margin(work, write_damping(work, overshoot, wishes["damping"]))
-        margin = required_constant("the phase margin, 100 times the damping,", margin, 0, 180, " degrees")
-    if (crossover := write_natural_frequency(work, rise_time, wishes["natural_frequency"])) is not None:
-        work.step("Wanted crossover", "A well-damped loop crosses over near its natural frequency, so aim at")
-        work.show(
-            rf"{GAIN_CROSSOVER} = \omega_{{n}}{equals(required_constant('natural_frequency', crossover), RAD_PER_S)}"
-        )
-    crossover = crossover or wishes["crossover"]
-    return Specification(margin and settled(margin), crossover and settled(crossover), accuracy, overshoot, rise_time)
 
 
 def _write_frequency(
@@ -181,7 +158,7 @@ def _write_boost(
             work.show(f"{name} {relation(formula)} {formula}{equals(boost, DEGREES)}")
         else:
             boost = sp.S.Zero
-            work.say("That is margin enough, so no phase is missing.")
+            work.say("That is no less than was asked for, so there is no phase to add.")
     if given is not None:
         work.say(f"The design goes on with the given peak, ${BOOST}{equals(given, DEGREES)}$.")
     elif number(boost) >= 90 and planned is None:
@@ -196,7 +173,8 @@ def _write_network(
     search, loop, a = setting.search, setting.unit, lead_ratio(boost)
     work.step(
         "Lead network",
-        rf"The phase of $(1 + a T s)/(1 + T s)$ peaks at $\omega = 1/(T \sqrt{{a}})$, where $\sin {BOOST} = (a - 1)/(a + 1)$.",
+        rf"The phase of $(1 + a T s)/(1 + T s)$ peaks at $\omega = 1/(T \sqrt{{a}})$, "
+        rf"where $\sin {BOOST} = (a - 1)/(a + 1)$.",
     )
     work.show(rf"a = \frac{{1 + \sin {BOOST}}}{{1 - \sin {BOOST}}}{equals(a)}")
     a = carried(work, "a", a, sign=1)
@@ -220,28 +198,3 @@ def _write_network(
     if "K" not in work.quantities:
         K = search.side * carried(work, "K", search.side * K, sign=search.side)
     return Network(K, a, T, frequency)
-
-
-def _explain(work: Work, setting: Setting, asked: Specification, outcome: Outcome, is_exact: bool) -> str:
-    """Say why the design misses, and hand back what would meet the specification."""
-    network, aim = outcome.network, outcome.network.frequency
-    if not is_exact and aim and not asked.is_met(outcome.found):
-        size = outcome.loop.response.magnitude_at(aim)
-        work.say(
-            rf"The recipe neglects that the network multiplies the magnitude by $\sqrt{{a}}$ at its peak. At "
-            f"${in_figures(aim, RAD_PER_S)}$ the loop's magnitude is ${in_figures(size)}$, not 1."
-            if network.a != 1
-            else f"The recipe leaves the gain alone, and at ${in_figures(aim, RAD_PER_S)}$ the magnitude is ${in_figures(size)}$."
-        )
-        if outcome.crossover and not agree(number(size), MP.one):
-            phase = setting.unit.response.phase_at(outcome.crossover)
-            added = decimal(number(outcome.loop.response.phase_at(outcome.crossover)) - number(phase))
-            work.say(
-                f"So the crossover lies at ${in_figures(outcome.crossover, RAD_PER_S)}$ instead, where the loop without "
-                f"the network has the phase ${in_figures(phase, DEGREES)}$ and the lead adds ${in_figures(added, DEGREES)}$."
-            )
-    if any(x.name in ("overshoot", "rise time") for x in outcome.missed):
-        work.say(
-            "The rules that tie the step response to margin and crossover hold only for a standard second-order loop."
-        )
-    return lead_search.remedy(setting, asked, network.K if asked.accuracy else sp.S.One)

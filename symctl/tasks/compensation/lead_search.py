@@ -1,11 +1,11 @@
-"""The lead that meets a specification exactly, and what is attainable where there is none."""
+"""The lead that meets a specification exactly, what is attainable where there is none, and why a design misses."""
 
 from dataclasses import replace
 from itertools import product
 
 import sympy as sp
 
-from symctl.algebra.closed_forms import MP, decimal, number, simplified
+from symctl.algebra.closed_forms import MP, agree, decimal, number, simplified
 from symctl.algebra.compensators import (
     Network,
     centred_lead,
@@ -16,10 +16,12 @@ from symctl.algebra.compensators import (
 )
 from symctl.algebra.crossovers import phase_frequencies, phase_margin_at, wrapped
 from symctl.algebra.frequency_response import FrequencyResponse
+from symctl.derivation.work import Work
 from symctl.errors import UnsolvableError
 from symctl.notation.units import DEGREES, RAD_PER_S
-from symctl.tasks.compensation.outcome import network_tex
-from symctl.tasks.compensation.setting import Setting, Specification, is_stable, transfer
+from symctl.tasks.compensation.outcome import Outcome, network_tex
+from symctl.tasks.compensation.setting import Setting, transfer
+from symctl.tasks.compensation.specification import Specification, is_stable
 from symctl.tasks.frequency import readings
 from symctl.tasks.frequency.quantities import figures, in_figures
 
@@ -56,7 +58,9 @@ def exact_or_refused(setting: Setting, asked: Specification, K: sp.Expr) -> Netw
         return lead
     if not asked.crossover:
         best = _best_margin(setting, K)
-        reach = "No such lead that was tried gives a stable loop" if best is None else f"About {best:.1f}° is the most"
+        reach = (
+            "None that was tried is stable at all" if best is None else f"Such leads reach about {best:.1f}° at most"
+        )
         raise UnsolvableError(
             f"no lead with the gain {figures(K)} and its peak at the crossover gives a stable loop with a phase margin "
             f"of {figures(asked.margin)}°. {reach}{_other_crossover(setting, asked)}"
@@ -69,8 +73,8 @@ def exact_or_refused(setting: Setting, asked: Specification, K: sp.Expr) -> Netw
     elif asked.accuracy and replace(asked, accuracy=None).is_met(found):
         error = figures(100 * asked.accuracy.achieved(found.loop))
         raise UnsolvableError(
-            f"the crossover sets the gain to {figures(lead.K)}, which leaves a {asked.accuracy.name} of {error}%. Leave "
-            "the crossover out, or design the lead without the error and give it to the lag task as its controller"
+            f"the crossover sets the gain to {figures(lead.K)}, which leaves a {asked.accuracy.name} of {error}%. "
+            "Leave the crossover out, or leave the error to a lag that has this lead as its controller"
         )
     else:
         fault = f"another crossover, at {figures(found.gain_crossover)} rad/s, with {figures(found.phase_margin)}°"
@@ -84,9 +88,9 @@ def beyond_one_lead(setting: Setting, asked: Specification, frequency: sp.Expr) 
     assert asked.margin
     boost = missing_phase(setting.unit.response, asked.margin, frequency)
     return UnsolvableError(
-        f"a phase margin of {figures(asked.margin)}° at {figures(frequency)} rad/s needs {figures(boost)}° of lead, and "
-        f"one network gives less than 90°. The margin there stays below {figures(asked.margin - boost + 90)}°, unless "
-        f"a first lead is put in the loop as its controller{_other_crossover(setting, asked)}"
+        f"a phase margin of {figures(asked.margin)}° at {figures(frequency)} rad/s needs {figures(boost)}° of lead, "
+        f"and one network gives less than 90°. The margin there stays below {figures(asked.margin - boost + 90)}°, "
+        f"unless a first lead is put in the loop as its controller{_other_crossover(setting, asked)}"
     )
 
 
@@ -109,14 +113,46 @@ def _other_crossover(setting: Setting, asked: Specification) -> str:
         for place in phase_frequencies(setting.unit.response, wrapped(asked.margin - boost))[:3]:
             crossover = sp.Rational(f"{float(place.number):.2g}")
             if lead := exact_lead(setting, Specification(asked.margin, crossover), sp.S.One):
-                return f". The exact method meets that margin with crossover = {figures(crossover)} and the gain {figures(lead.K)}"
+                return (
+                    f". With crossover = {figures(crossover)} the exact method meets the margin, "
+                    f"at the gain {figures(lead.K)}"
+                )
     return setting.sign_hint
 
 
-def remedy(setting: Setting, asked: Specification, K: sp.Expr) -> str:
+def explain(work: Work, setting: Setting, asked: Specification, outcome: Outcome, is_exact: bool) -> str:
+    """Say why the design misses, and hand back what would meet the specification."""
+    network, aim = outcome.network, outcome.network.frequency
+    if network.a == 1 and not outcome.found.stable:
+        work.say("The recipe looks at the phase margin alone, which for this loop does not show that it is unstable.")
+    elif not is_exact and aim and not asked.is_met(outcome.found):
+        size = outcome.loop.response.magnitude_at(aim)
+        work.say(
+            rf"The recipe neglects that the network multiplies the magnitude by $\sqrt{{a}}$ at its peak. At "
+            f"${in_figures(aim, RAD_PER_S)}$ the loop's magnitude is ${in_figures(size)}$, not 1."
+            if network.a != 1
+            else f"The recipe leaves the gain alone, and at ${in_figures(aim, RAD_PER_S)}$ the magnitude "
+            f"is ${in_figures(size)}$."
+        )
+        if outcome.crossover and not agree(number(size), MP.one):
+            phase = setting.unit.response.phase_at(outcome.crossover)
+            added = decimal(number(outcome.loop.response.phase_at(outcome.crossover)) - number(phase))
+            work.say(
+                f"So the crossover lies at ${in_figures(outcome.crossover, RAD_PER_S)}$ instead, where the loop "
+                f"without the network has the phase ${in_figures(phase, DEGREES)}$ and the lead "
+                f"adds ${in_figures(added, DEGREES)}$."
+            )
+    if any(x.name in ("overshoot", "rise time") for x in outcome.missed):
+        work.say(
+            "The rules that tie the step response to margin and crossover hold only for a standard second-order loop."
+        )
+    return _remedy(setting, asked, network.K if asked.accuracy else sp.S.One)
+
+
+def _remedy(setting: Setting, asked: Specification, K: sp.Expr) -> str:
     """A sentence on the exact design that meets what was missed. One in time may need more margin or speed."""
     if asked.margin is None:
-        return "The method exact, given a phase margin, sets the gain for the crossover."
+        return "The exact method, given a phase margin, sets the gain for the crossover."
     trials = [asked]
     if asked.is_in_time:
         margins = [sp.Integer(5 * int(MP.ceil(number(asked.margin) / 5)) + more) for more in (0, 5, 10, 20)]
@@ -131,10 +167,10 @@ def remedy(setting: Setting, asked: Specification, K: sp.Expr) -> str:
             if not all(goal.is_met for goal in asked.goals_in_time(step, step)):
                 continue
         if trial is asked:
-            return f"The method exact meets it, with {controller}."
+            return f"The exact method meets it, with {controller}."
         place = f" at ${in_figures(trial.crossover, RAD_PER_S)}$" if trial.crossover else ""
         return (
-            f"The method exact gives the wanted step response if it is asked for ${in_figures(trial.margin, DEGREES)}$"
+            f"The exact method gives the wanted step response if it is asked for ${in_figures(trial.margin, DEGREES)}$"
             f"{place}: {controller}."
         )
     return "No single lead that was tried meets it: ask for less, or for another crossover, or use two leads."

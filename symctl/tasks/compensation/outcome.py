@@ -17,7 +17,8 @@ from symctl.notation.formulas import over
 from symctl.notation.units import DEGREES, RAD_PER_S, SECONDS
 from symctl.notation.values import tex
 from symctl.tasks.achieved import Goal, write_achieved
-from symctl.tasks.compensation.setting import Setting, Specification, is_stable, transfer
+from symctl.tasks.compensation.setting import Setting, transfer
+from symctl.tasks.compensation.specification import Specification, is_stable
 from symctl.tasks.frequency import criterion, readings
 from symctl.tasks.frequency.bode_figure import draw_change
 from symctl.tasks.frequency.factors import Written
@@ -47,7 +48,8 @@ def network_tex(setting: Setting, network: Network) -> str:
     gain, *times = map(in_figures, values)
     sign = "=" if all(equals(x).startswith(" =") and "approx" not in equals(x) for x in values) else r"\approx"
     ratio = over(*(f"1 + {x} s".replace("+ 1 s", "+ s") for x in times)) if times else ""
-    return f" {sign} {'-' * (setting.search.side < 0)}{gain * (gain != '1' or not ratio)} {ratio}"
+    product = r" \cdot ".join(filter(None, [gain * (gain != "1" or not ratio), ratio]))
+    return f" {sign} {'-' * (setting.search.side < 0)}{product}"
 
 
 def write_outcome(work: Work, setting: Setting, asked: Specification, network: Network) -> Outcome:
@@ -102,7 +104,8 @@ def conclude(work: Work, setting: Setting, asked: Specification, outcome: Outcom
     if not found.stable:
         verdict = "The design fails: the closed loop is not stable."
     elif outcome.missed:
-        verdict = f"The design misses the {' and the '.join(x.name for x in outcome.missed)} that it was asked for."
+        *others, last = (f"the {x.name}" for x in outcome.missed)
+        verdict = f"The design misses {', '.join(others)}{' and ' * bool(others)}{last} that it was asked for."
     elif all(goal.asked is None for goal in asked.goals(found)):
         verdict = "The closed loop is stable."
     values = [tex(search.symbol) + equals(search.side * network.K), "a" + equals(network.a)]

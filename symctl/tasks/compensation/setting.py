@@ -1,4 +1,4 @@
-"""What a compensator is designed for: the loop without it, and the specification."""
+"""The loop that a compensator is designed for, without it and with it."""
 
 from dataclasses import dataclass
 
@@ -10,15 +10,11 @@ from symctl.algebra.encirclements import has_endless_chain
 from symctl.algebra.margins import Margins
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.work import Work
-from symctl.errors import InputError, UndecidedError, UnsolvableError
+from symctl.errors import InputError
 from symctl.models.transfer import UNITY, Loop, TransferFunction
-from symctl.notation.units import DEGREES, RAD_PER_S, SECONDS
 from symctl.notation.values import tex
-from symctl.tasks.achieved import PERCENT, Goal, Sense, measured
-from symctl.tasks.compensation.accuracy import Accuracy
 from symctl.tasks.frequency.gain_search import Search
 from symctl.tasks.frequency.open_loop import OpenLoop, split_gain
-from symctl.tasks.frequency.targets import Aim, Target
 from symctl.tasks.performance.measuring import Behaviour, behaviour
 
 
@@ -27,64 +23,6 @@ def transfer(network: Network) -> TransferFunction:
         return TransferFunction(network.static)
     zero, pole = network.times
     return TransferFunction(network.static) * TransferFunction(1 + zero * s, 1 + pole * s)
-
-
-def is_stable(found: Margins) -> bool:
-    """A loop that is ill-posed, or too near its limit to tell, is no design."""
-    try:
-        return found.stable
-    except (UndecidedError, UnsolvableError):
-        return False
-
-
-@dataclass(frozen=True)
-class Specification:
-    margin: sp.Expr | None
-    crossover: sp.Expr | None = None
-    accuracy: Accuracy | None = None
-    overshoot: sp.Expr | None = None
-    rise_time: sp.Expr | None = None
-
-    @property
-    def is_in_time(self) -> bool:
-        return self.overshoot is not None or self.rise_time is not None
-
-    @property
-    def on_sheet(self) -> str:
-        margin = self.margin and f"a phase margin of ${measured(self.margin, DEGREES)}$"
-        crossover = self.crossover and f"a gain crossover of ${measured(self.crossover, RAD_PER_S)}$"
-        wishes = [
-            margin if self.overshoot is None else f"an overshoot of at most ${measured(self.overshoot, PERCENT)}$",
-            f"a rise time of at most ${measured(self.rise_time, SECONDS)}$" if self.rise_time else crossover,
-            self.accuracy and self.accuracy.on_sheet,
-        ]
-        return " and ".join(x for x in wishes if x) or "this peak of phase"
-
-    def _figures(self, found: Margins) -> list[sp.Expr | None]:
-        crossover = Target(Aim.CROSSOVER, self.crossover).achieved(found) if self.crossover else found.gain_crossover
-        error = self.accuracy.achieved(found.loop) if self.accuracy and is_stable(found) else None
-        return [found.phase_margin, crossover, found.gain_margin_db, error]
-
-    def goals(self, after: Margins, before: Margins | None = None) -> list[Goal]:
-        """The rows that are read in frequency."""
-        rows = [
-            ("phase margin", self.margin, Sense.AT_LEAST, DEGREES),
-            ("gain crossover", self.crossover, Sense.EQUAL, RAD_PER_S),
-            ("gain margin", None, Sense.AT_LEAST, Aim.GAIN_MARGIN.value[1]),
-            *([(self.accuracy.name, self.accuracy.bound, Sense.AT_MOST, PERCENT)] if self.accuracy else []),
-        ]
-        values = zip(rows, self._figures(after), self._figures(before or after), strict=False)
-        return [Goal(name, new, asked, sense, unit, old) for (name, asked, sense, unit), new, old in values]
-
-    def goals_in_time(self, after: Behaviour, before: Behaviour) -> list[Goal]:
-        return [
-            Goal("overshoot", after.overshoot, self.overshoot, unit=PERCENT, before=before.overshoot),
-            Goal("rise time", after.rise_time, self.rise_time, unit=SECONDS, before=before.rise_time),
-        ]
-
-    def is_met(self, found: Margins) -> bool:
-        """In frequency."""
-        return is_stable(found) and all(goal.is_met for goal in self.goals(found))
 
 
 @dataclass(frozen=True)

@@ -117,7 +117,9 @@ def nichols(
     },
     example={"plant": "10/(s(s+1)(s+2))"},
 )
-def nyquist(*, plant: Annotated[Maths, PLANT], controller: Controller = None, sensor: Sensor = None) -> Solution:
+def nyquist(
+    *, plant: Annotated[Maths, PLANT], controller: Controller = None, sensor: Sensor = None, assume: Assume = None
+) -> Solution:
     """Draw the Nyquist diagram and decide stability by Z = N + P.
 
     Encirclements of -1 count clockwise. If the loop has a gain as its parameter, the stable gains are found.

@@ -9,7 +9,7 @@ from symctl.algebra.margins import Margins
 from symctl.derivation.figures import Curve, Guide, Mark, Marker, Panel, Pen, Point, Span
 from symctl.derivation.work import Work
 from symctl.models.transfer import TransferFunction
-from symctl.notation.units import DEGREES
+from symctl.notation.units import DECIBELS, DEGREES
 from symctl.tasks.frequency import criterion, diagram
 from symctl.tasks.frequency.bode_figure import critical_phase, phase_range
 from symctl.tasks.frequency.quantities import GAIN_MARGIN, PHASE_MARGIN, in_figures
@@ -46,12 +46,12 @@ def derive(
     )
     work.step(
         "Diagram",
-        f"The critical point $-1$ lies at $-180{DEGREES}$ and 0 dB. The phase margin is its distance from the curve "
-        "across, and the gain margin that upwards or downwards.",
+        f"The critical point $-1$ lies at $-180{DEGREES}$ and 0 dB. The phase margin is its horizontal distance "
+        "from the curve, and the gain margin its vertical distance.",
     )
     work.figure(
-        rf"The Black diagram{black.values}, with arrows towards rising $\omega$. On the grey contours, "
-        rf"$\left|{black.loop.letter}/(1 + {black.loop.letter})\right|$ is 3 dB and $-3$ dB.",
+        rf"The Black diagram{black.values}, with arrows towards rising $\omega$. On the grey contours the "
+        rf"closed loop's gain $\left|{black.loop.letter}/(1 + {black.loop.letter})\right|$ is $\pm 3{DECIBELS}$.",
         lambda: [black_panel(found)],
     )
     if black.is_loop and not black.values:

@@ -10,7 +10,7 @@ from symctl.derivation.work import Work
 from symctl.models.transfer import TransferFunction
 from symctl.notation.units import DECIBELS, DEGREES
 from symctl.tasks.frequency import diagram
-from symctl.tasks.frequency.bode_figure import bode_panels
+from symctl.tasks.frequency.bode_figure import asymptote_at, bode_panels
 from symctl.tasks.frequency.factors import Written
 from symctl.tasks.frequency.quantities import brief, equals, in_figures
 
@@ -44,7 +44,8 @@ def write_asymptotes(work: Work, written: Written) -> None:
     work.show(level)
     if form.factors:
         work.say(
-            f"At its corner, a first-order zero adds 20 dB per decade to the slope and $90{DEGREES}$ to the phase; a pole takes them away."
+            f"At its corner, a first-order zero adds 20 dB per decade to the slope and $90{DEGREES}$ to the phase; a "
+            "pole takes them away."
             + " A second-order factor does twice as much." * any(x.c for x in form.factors)
             + " A root in the right half-plane turns the phase the other way."
             * any(written.sign(x.b) < 0 for x in form.factors)
@@ -57,6 +58,7 @@ def write_asymptotes(work: Work, written: Written) -> None:
 def _write_corners(work: Work, written: Written) -> None:
     form, rows = written.form, []
     is_ordered = all(written.corner(x).is_number for x in form.factors)
+    is_numeric = is_ordered and form.gain.is_number and form.delay.is_number
     slope, phase = -20 * form.integrators, written.initial_phase
     for corner, group in groupby(form.factors, lambda x: rounded(written.corner(x))):
         factors = list(group)
@@ -64,9 +66,15 @@ def _write_corners(work: Work, written: Written) -> None:
         turn = sum(90 * x.order * x.power * (written.sign(x.b) or 1) for x in factors)
         slope, phase = slope + bend, phase + turn
         names = r", \quad ".join(written.alone(x).transfer() for x in factors)
-        rows.append([brief(corner), names, f"{bend:+}", f"{turn:+}{DEGREES}", str(slope), f"{phase}{DEGREES}"])
-    header = ["corner (rad/s)", "factor", "slope adds", "phase adds", "slope (dB/decade)", "phase"]
-    work.table((row[: 6 if is_ordered else 4] for row in rows), header[: 6 if is_ordered else 4])
+        height = in_figures(decimal(round(asymptote_at(form, float(number(corner))), 1))) if is_numeric else ""
+        after = [str(slope), f"{phase}{DEGREES}"] if is_ordered else [f"{bend:+}", f"{turn:+}{DEGREES}"]
+        rows.append([brief(corner), names, *after, *[height] * is_numeric])
+    work.say(
+        "The table gives the slope and the phase after each corner" + ", and the height at it" * is_numeric + "."
+        if is_ordered
+        else "The order of the corners depends on the parameters, so the table gives what each one adds."
+    )
+    work.table(rows, ["corner (rad/s)", "factor", "slope", "phase", *["height (dB)"] * is_numeric])
 
 
 def write_resonances(work: Work, written: Written) -> None:
@@ -76,7 +84,8 @@ def write_resonances(work: Work, written: Written) -> None:
     work.step(
         "Resonances",
         r"A second-order factor with a damping $\xi$ below $1/\sqrt{2}$ has its least magnitude, "
-        r"$2 \xi \sqrt{1 - \xi^{2}}$, at $\omega_{n} \sqrt{1 - 2 \xi^{2}}$. As a pole it makes a peak there, and as a zero a notch.",
+        r"$2 \xi \sqrt{1 - \xi^{2}}$, at $\omega_{n} \sqrt{1 - 2 \xi^{2}}$. As a pole it makes a peak "
+        "there, and as a zero a notch.",
     )
     rows = []
     for x in sharp:
@@ -87,4 +96,4 @@ def write_resonances(work: Work, written: Written) -> None:
         rows.append(
             [written.alone(x).transfer(), brief(x.corner), in_figures(decimal(damping)), in_figures(place), extreme]
         )
-    work.table(rows, ["factor", r"$\omega_{n}$", r"$\xi$", "at (rad/s)", "height (dB)"])
+    work.table(rows, ["factor", r"$\omega_{n}$", r"$\xi$", "at (rad/s)", "its own gain there (dB)"])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 
 import sympy as sp
 
@@ -43,9 +44,11 @@ def bode_panels(
         x = sweep(form, low, high, marked_frequencies(own))
         gains.append(Curve(x, [decibels_at(form, w) for w in x], name, pen))
         phases.append(Curve(x, [phase_at(form, w) for w in x], "", pen))
+    steps = _phase_asymptote(found.loop.form, low, high) if asymptotes else []
     if asymptotes:
-        gains.append(Curve(*zip(*gain_asymptote(found.loop.form, low, high), strict=True), "asymptotes", Pen.SECOND))
-        phases.append(Curve(*zip(*_phase_asymptote(found.loop.form, low, high), strict=True), "", Pen.SECOND))
+        corners = sorted({x for x, _ in steps})
+        gains.append(Curve(corners, [asymptote_at(found.loop.form, x) for x in corners], "asymptotes", Pen.SECOND))
+        phases.append(Curve([x for x, _ in steps], [y for _, y in steps], "", Pen.SECOND))
     _mark_margins(found, gains, phases, low)
     return [
         Panel(gains, "", "gain (dB)", (low, high), log_x=True),
@@ -54,16 +57,16 @@ def bode_panels(
             FREQUENCY_AXIS,
             "phase (degrees)",
             (low, high),
-            phase_range(loops, low, high),
+            phase_range(loops, low, high, [y for _, y in steps]),
             log_x=True,
             y_in_degrees=True,
         ),
     ]
 
 
-def phase_range(loops: Sequence[Margins], low: float, high: float) -> tuple[float, float]:
+def phase_range(loops: Sequence[Margins], low: float, high: float, levels: Sequence[float] = ()) -> tuple[float, float]:
     """Room for the phase, of which a delay would leave nothing to see if it were all shown."""
-    angles = []
+    angles = list(levels)
     for found in loops:
         form = found.loop.form
         undelayed = replace(form, delay=sp.S.Zero)
@@ -117,22 +120,16 @@ def _mark_margins(found: Margins, gains: list[Mark], phases: list[Mark], low: fl
     phases += [Guide(y=level) for level in sorted(levels)]
 
 
-def gain_asymptote(form: BodeForm, low: float, high: float) -> list[tuple[float, float]]:
-    """The corners of the broken line, in rad/s and decibels."""
-    corners = [(float(number(x.corner)), x.order * x.power) for x in form.factors]
-    start = 20 * math.log10(abs(form.numbers[0]))
-
-    def level(x: float) -> float:
-        bends = sum(slope * math.log10(x / corner) for corner, slope in corners if x > corner)
-        return start + 20 * (bends - form.integrators * math.log10(x))
-
-    return [(x, level(x)) for x in sorted({low, high, *(corner for corner, _ in corners)})]
+def asymptote_at(form: BodeForm, frequency: float) -> float:
+    """The height of the broken line, in decibels."""
+    bends = sum(x.order * x.power * max(math.log10(frequency / float(number(x.corner))), 0) for x in form.factors)
+    return 20 * (math.log10(abs(form.numbers[0])) + bends - form.integrators * math.log10(frequency))
 
 
 def _phase_asymptote(form: BodeForm, low: float, high: float) -> list[tuple[float, float]]:
     """Steps at the corners. A delay has no asymptote and is left out."""
     points = [(low, float(form.sign_angle - 90 * form.integrators))]
-    for factor in form.factors:
-        corner, level = float(number(factor.corner)), points[-1][1]
-        points += [(corner, level), (corner, level + factor.turn)]
+    for corner, factors in groupby(form.factors, lambda x: float(number(x.corner))):
+        level = points[-1][1]
+        points += [(corner, level), (corner, level + sum(x.turn for x in factors))]
     return [*points, (high, points[-1][1])]

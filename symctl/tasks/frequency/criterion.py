@@ -18,7 +18,7 @@ from symctl.algebra.margins import Margins
 from symctl.derivation.work import Work
 from symctl.errors import InputError
 from symctl.notation.formulas import plus
-from symctl.notation.units import DEGREES
+from symctl.notation.units import DEGREES, RAD_PER_S
 from symctl.tasks.frequency.quantities import GAIN_CROSSOVER, brief, equals
 from symctl.tasks.modes import counted
 
@@ -60,8 +60,11 @@ def write_revers(work: Work, loop: FrequencyResponse) -> bool:
         r"criterion applies: the closed loop is stable exactly when the Nyquist curve, travelled with $\omega$ rising, "
         f"leaves $-1$ on its left, that is, when the phase at the gain crossover is above $-180{DEGREES}$."
     )
-    phase = loop.phase_at(outside[0].high.value) if outside[0].high else sp.oo
-    work.show(rf"\phi({GAIN_CROSSOVER}){equals(phase, DEGREES)} {'>' if is_stable else '<'} -180{DEGREES}")
+    assert outside[0].high
+    crossover = outside[0].high.value
+    place = rf"{GAIN_CROSSOVER}{equals(crossover, RAD_PER_S)}, \qquad " * ("gain_crossover" not in work.quantities)
+    phase = equals(loop.phase_at(crossover), DEGREES)
+    work.show(rf"{place}\phi({GAIN_CROSSOVER}){phase} {'>' if is_stable else '<'} -180{DEGREES}")
     work.say(f"So the closed loop is {'stable' if is_stable else 'not stable'}.")
     return is_stable
 

@@ -16,7 +16,7 @@ from symctl.notation.values import COMMA, tex
 from symctl.tasks.frequency.factors import Written, omega
 from symctl.tasks.frequency.open_loop import OpenLoop, product_of, write_magnitude_and_phase, write_open_loop
 from symctl.tasks.frequency.quantities import brief
-from symctl.tasks.frequency.readings import CHECKED, Reading, stated_margins
+from symctl.tasks.frequency.readings import CHECKED, Reading, stated_margins, verify_margins
 
 
 @dataclass(frozen=True)
@@ -88,15 +88,19 @@ def conclude(work: Work, diagram: Diagram) -> None:
         items.append(
             Display((rf"\text{{corner frequenc{'ies' if diagram.corners[1:] else 'y'}:}}\quad {corners}{RAD_PER_S}",))
         )
+    margins = None
     if diagram.is_loop and not diagram.values:
         gain = Reading(found.phase_crossovers, found.nearest_in_gain, found.gain_margin_db)
-        items.append(stated_margins(Reading(found.gain_crossovers, found.nearest_in_phase), gain))
+        margins = Reading(found.gain_crossovers, found.nearest_in_phase), gain
+        items.append(stated_margins(*margins))
     work.answer("The diagram is that of the figure, and these functions define it.", *items)
     work.verify(
         f"Below, between and above the corners, ${loop.letter}(j\\omega)$ evaluated directly as a complex number has "
         "this magnitude and this phase.",
         _agrees(work, diagram),
     )
+    if margins:
+        verify_margins(work, loop, *margins)
 
 
 def _agrees(work: Work, diagram: Diagram) -> bool:

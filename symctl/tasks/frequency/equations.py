@@ -4,17 +4,18 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from symctl.algebra.closed_forms import decimal, is_short, number, simplified
+from symctl.algebra.bode_form import BodeFactor
+from symctl.algebra.closed_forms import MP, decimal, is_short, number, simplified
 from symctl.algebra.crossovers import phase_equation, starts_negative
 from symctl.algebra.fields import degree
 from symctl.algebra.frequency_response import on_axis
 from symctl.algebra.positive_roots import Equation, Frequency
 from symctl.derivation.work import Work
-from symctl.notation.expressions import join_terms
+from symctl.notation.expressions import bracket, is_sum, join_terms
 from symctl.notation.formulas import length, operand, over
 from symctl.notation.units import DEGREES, RAD_PER_S
 from symctl.notation.values import tex
-from symctl.tasks.frequency.factors import Written, omega
+from symctl.tasks.frequency.factors import Written, omega, scaled
 from symctl.tasks.frequency.open_loop import OpenLoop
 from symctl.tasks.frequency.quantities import equals, in_figures, numbered
 from symctl.tasks.modes import counted
@@ -68,7 +69,9 @@ def write_gain_equation(work: Work, loop: OpenLoop, written: Written) -> None:
     if len(equation.essential) > 1:
         work.say("Square that and clear the fractions:")
         squared = [] if written.is_long else [written.unit_magnitude()]
-        work.show(r" \quad\Leftrightarrow\quad ".join([*squared, equation_tex(equation)]))
+        work.show(
+            *squared, *[equation_tex(equation)] * (_lone_factor(written) is None or written.form.integrators != 0)
+        )
     if not all(c.is_number for c in equation.ascending):
         return
     work.say(_roots_sentence(equation))
@@ -103,8 +106,29 @@ def write_parts(work: Work, loop: OpenLoop) -> None:
             polynomial_tex([simplified(weight * c) for c in shape.listed(x)], exact=shape.is_exact)
             for x in on_axis(polynomial)
         )
-        sides.append(join_terms([real] * (real != "0") + [f"j{operand(imaginary)}"] * (imaginary != "0")))
+        sides.append(join_terms([real] * (real != "0") + [_times_j(imaginary)] * (imaginary != "0")))
     work.show((rf"{loop.letter}(j\omega)", over(*sides)))
+
+
+def _times_j(written: str) -> str:
+    size = written.removeprefix("-")
+    if is_sum(size):
+        return f"j{operand(written)}"
+    return "-" * (size != written) + size.replace(r"\omega", r"j\omega", 1)
+
+
+def _lone_factor(written: Written) -> BodeFactor | None:
+    """The only factor, if it is of first order: the equations are then solved without multiplying out."""
+    form = written.form
+    return form.factors[0] if len(form.factors) == 1 and not form.factors[0].c else None
+
+
+def _write_arctangent(work: Work, written: Written, factor: BodeFactor, frequency: Frequency) -> None:
+    angle = in_figures(decimal(MP.degrees(MP.atan(abs(factor.numbers[0]) * frequency.number))), DEGREES)
+    inner = scaled(abs(factor.b), r"\omega")
+    work.show((written.phase(), in_figures(decimal(written.form.phase(frequency.number)), DEGREES)))
+    work.say("There is only one arctangent, which can be solved for:")
+    work.show(rf"\arctan{bracket(inner)} = {angle} \quad\Leftrightarrow\quad {inner} = \tan {angle}")
 
 
 def write_phase_equation(
@@ -112,6 +136,10 @@ def write_phase_equation(
 ) -> None:
     """Within a step: the equation for a phase that is `margin` above -180°, and which of its roots are `found`."""
     response, level = loop.response, in_figures(margin - 180, DEGREES)
+    positive, factor = [x for x in found if x.value], _lone_factor(written)
+    if factor and len(positive) == 1 and not response.delay and written.form.gain.is_number:
+        _write_arctangent(work, written, factor, positive[0])
+        return
     if (margin or response.delay) and not written.is_long:
         work.show((written.phase(), level))
     if response.delay:
@@ -130,7 +158,8 @@ def write_phase_equation(
         ratio = rf"its imaginary part is $\tan {in_figures(margin, DEGREES)}$ times its real part"
         condition = "its real part is zero" if abs(margin) == 90 else ratio
     if len(equation.essential) == 1:
-        work.say(rf"There is no $\omega > 0$ at which {condition}.")
+        singular = ", other than a pole or a zero" * any(x.is_on_axis for x in written.form.factors)
+        work.say(rf"There is no $\omega > 0$ at which {condition}{singular}.")
         return
     work.say(f"Multiply above and below by the conjugate of the denominator. Then {condition} where")
     work.show(equation_tex(equation))

@@ -24,7 +24,7 @@ MOST_IN_A_FORMULA = 4
 
 def scaled(size: sp.Expr, letter: str) -> str:
     """A positive coefficient times a letter: 5s, 0.22s, s/10 or s/2.3."""
-    if size == 1:
+    if size.is_number and in_figures(size) == "1":
         return letter
     if size.is_Rational and size.q > 1 and (size.p == 1 or not is_short_decimal(size)) and is_short_decimal(1 / size):
         return over(letter, in_figures(1 / size))
@@ -34,10 +34,11 @@ def scaled(size: sp.Expr, letter: str) -> str:
     return over(letter if top == 1 else join_factors([operand(top), letter]), bottom)
 
 
-def _ratio(parts: Sequence[tuple[str, int]], lead: str) -> str:
-    """Factors that are written out already, above or below the line by the sign of their power."""
-    above = [lead] * (lead != "1") + [x for x, side in parts if side > 0]
-    below = [x for x, side in parts if side < 0]
+def _ratio(parts: Sequence[tuple[str, int]], gain: sp.Expr = sp.S.One) -> str:
+    """A gain, and factors that are written out already, above or below the line by the sign of their power."""
+    top, bottom = map(_lead, sp.fraction(gain)) if r"\frac" in _lead(gain) else (_lead(gain), "1")
+    above = [top] * (top != "1") + [x for x, side in parts if side > 0]
+    below = [bottom] * (bottom != "1") + [x for x, side in parts if side < 0]
     return over(*(_without_brackets(row) or "1" for row in (above, below)))
 
 
@@ -123,13 +124,13 @@ class Written:
     def transfer(self) -> str:
         form = self.form
         parts = self._integrators("s") + [(power(self.factor(x), abs(x.power)), x.power) for x in form.factors]
-        ratio = _ratio(parts, _lead(self.size(form.gain)))
+        ratio = _ratio(parts, self.size(form.gain))
         ratio = operand(ratio) if form.delay or self.sign(form.gain) < 0 else ratio
         return "-" * (self.sign(form.gain) < 0) + ratio + f" {tex(sp.exp(-form.delay * s))}" * bool(form.delay)
 
     def magnitude(self) -> str:
         parts = self._integrators(r"\omega") + [(self.modulus(x, abs(x.power)), x.power) for x in self.form.factors]
-        return _ratio(parts, _lead(self.size(self.form.gain)))
+        return _ratio(parts, self.size(self.form.gain))
 
     def magnitude_at(self, at: sp.Expr) -> str:
         """With the modulus of each factor worked out."""
@@ -138,7 +139,8 @@ class Written:
         for x in form.factors:
             square = simplified((1 - x.c * at**2) ** 2 + (x.b * at) ** 2)
             parts.append((power(brief(simplified(sp.sqrt(square))), abs(x.power)), x.power))
-        above = [brief(abs(form.gain))] + [x for x, side in parts if side > 0]
+        gain = brief(abs(form.gain))
+        above = [in_figures(abs(form.gain)) if r"\frac" in gain else gain] + [x for x, side in parts if side > 0]
         return over(r" \cdot ".join(above), r" \cdot ".join(x for x, side in parts if side < 0) or "1")
 
     def unit_magnitude(self) -> str:
@@ -151,8 +153,9 @@ class Written:
             )
             for x in self.form.factors
         ]
-        left = _ratio([(x, 1) for x, side in parts if side < 0], "1")
-        return f"{left} = {_ratio([(x, 1) for x, side in parts if side > 0], _lead(simplified(self.form.gain**2)))}"
+        left = _ratio([(x, 1) for x, side in parts if side < 0])
+        above, gain = [(x, 1) for x, side in parts if side > 0], simplified(self.form.gain**2)
+        return f"{left} = {join_factors([_lead(gain), *(x for x, _ in above)]) if gain != 1 else _ratio(above)}"
 
     def delay_angle(self, at: sp.Expr | None = None) -> str:
         size = scaled(self.form.delay, r"\omega") if at is None else brief(simplified(self.form.delay * at))

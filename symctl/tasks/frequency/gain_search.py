@@ -86,6 +86,10 @@ class Search:
         if excluded:
             values = " or ".join(figures(self.side * x.value) for x in excluded)
             return UnsolvableError(f"{target.in_words} needs {self.symbol} = {values}, which the assumptions exclude")
+        if self.gains.stable and all(target.is_met(self.gains.at(x.inside())) for x in self.gains.stable):
+            return UnsolvableError(
+                f"every stable gain gives {target.in_words}, so that fixes none; ask for a crossover"
+            )
         reach = attainable(self.gains, target, name)
         hint = f' (assume "{self.symbol} {"<" if self.side > 0 else ">"} 0")' * reach.endswith("other sign does")
         return UnsolvableError(f"no {kind} gain gives a stable loop with {target.in_words}. {reach}{hint}")
@@ -121,7 +125,8 @@ def write_gain(work: Work, search: Search, target: Target) -> tuple[Candidate, l
     is_ratio = target.aim is Aim.GAIN_MARGIN
     work.step(
         "Gain",
-        f"The gain does not move the phase crossover. It must make the magnitude there $1/{GAIN_MARGIN}$, with the margin as a ratio."
+        f"The gain does not move the phase crossover. It must make the magnitude there $1/{GAIN_MARGIN}$, with the "
+        "margin as a ratio."
         if is_ratio
         else "The gain must make the magnitude 1 at the crossover.",
     )

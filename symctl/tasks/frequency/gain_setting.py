@@ -5,13 +5,13 @@ from sympy.logic.boolalg import Boolean
 
 from symctl.algebra.assumptions import holds
 from symctl.algebra.closed_forms import agree, decimal, number, rounded
-from symctl.algebra.gain_ranges import GainRange
+from symctl.algebra.gain_ranges import GainRange, within
 from symctl.algebra.margins import Margins
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
 from symctl.errors import InputError
 from symctl.models.transfer import Loop, TransferFunction
-from symctl.notation.values import tex
+from symctl.notation.values import in_sentence, tex
 from symctl.tasks.achieved import write_achieved
 from symctl.tasks.frequency import criterion, readings
 from symctl.tasks.frequency.bode_figure import draw_change, draw_margins
@@ -58,11 +58,11 @@ def derive(
     stable = criterion.write_stability(work, found)
     delay = write_delay_margin(work, found, phase, stable)
     ranges, condition = write_range(work, search, target) if search else ([], None)
-    missed = write_achieved(work, target.goals(found), stable=bool(stable))
     if search:
-        draw_change(work, Margins(search.unit.response), found, f"${search.size} = 1$")
+        draw_change(work, Margins(search.unit.response), found, f"at ${search.size} = 1$")
     else:
         draw_margins(work, found)
+    missed = write_achieved(work, target.goals(found), stable=bool(stable))
 
     others = [tex(symbol) + equals(side * x.value) for x in solutions[:-1]]
     work.answer(
@@ -71,7 +71,8 @@ def derive(
         else "The loop is stable at this value.",
         Display((tex(symbol) + equals(side * chosen.value), *(r"\text{or}\quad " + x for x in others[::-1]))),
         readings.stated_margins(phase, gain),
-        *(["The margin is at least as large for", Display((ranges_stated(ranges, tex(symbol)),))] if ranges else []),
+        "The margin is at least as large for" * bool(ranges),
+        *[Display((ranges_stated(ranges, tex(symbol)),))] * bool(ranges),
         criterion.limit_at_infinity(found.loop),
     )
     readings.verify_margins(work, loop, phase, gain)
@@ -121,6 +122,11 @@ def write_range(work: Work, search: Search, target: Target) -> tuple[list[GainRa
         work.say("no interval of gains, but only this one value.")
         return [], None
     work.show(ranges_stated(ranges, symbol))
+    assumed = work.assumptions.about(search.symbol)
+    if ranges != (ranges := within(ranges, assumed, search.symbol)):
+        work.say(f"Of these gains, only those with {in_sentence(assumed)} are asked about.")
+    if not ranges:
+        return [], None
     return ranges, work.value("met_when", rounded(sp.Or(*(x.condition(search.symbol) for x in ranges))))
 
 
@@ -129,6 +135,8 @@ def verify_range(work: Work, search: Search, target: Target, ranges: list[GainRa
         raise InputError(f"met_when is a condition on {search.symbol} alone")
     ends = [abs(number(x)) for own in ranges for x in (own.low, own.high) if x.is_finite and x]
     probes = [decimal(x * (1 + side * 1e-7)) for x in ends or [1] for side in (1, -1)]
+    assumed = work.assumptions.about(search.symbol)
+    probes = [x for x in probes if holds(assumed, {search.symbol: search.side * x})]
     limit = number(max(target.value, 1 / target.value, key=number)) if target.aim is Aim.GAIN_MARGIN else None
 
     def is_met(size: sp.Expr) -> bool:

@@ -9,9 +9,9 @@ from symctl.derivation.work import Work
 from symctl.errors import InputError
 from symctl.notation.units import DEGREES
 from symctl.tasks.frequency.equations import write_phase_equation
-from symctl.tasks.frequency.factors import Written
+from symctl.tasks.frequency.factors import Written, scaled
 from symctl.tasks.frequency.open_loop import OpenLoop
-from symctl.tasks.frequency.quantities import brief, equals
+from symctl.tasks.frequency.quantities import equals
 from symctl.tasks.modes import counted
 
 
@@ -31,14 +31,7 @@ def write_contour(work: Work, loop: OpenLoop) -> sp.Expr:
     )
     work.show(("P", right))
     poles = [("0", form.integrators)] * (form.integrators > 0)
-    poles += [
-        (
-            rf"\pm j{brief(x.corner)}".replace("j1", "j") if x.corner == 1 else rf"\pm j \cdot {brief(x.corner)}",
-            -x.power,
-        )
-        for x in form.axis_factors
-        if x.power < 0
-    ]
+    poles += [(r"\pm " + scaled(x.corner, "j"), -x.power) for x in form.axis_factors if x.power < 0]
     if poles:
         work.say("It passes each pole on the axis on a small half circle to the right, so that the pole stays outside.")
     for place, order in poles:

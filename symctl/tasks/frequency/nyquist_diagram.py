@@ -83,7 +83,8 @@ def write_encirclements(work: Work, loop: OpenLoop) -> sp.Expr:
     counting = [x for x in passages if x.is_outside and x.crossings]
     if response.delay and passages:
         work.say(
-            f"They can only lie where the magnitude exceeds 1. There, each odd multiple of $180{DEGREES}$ that the phase falls through is one."
+            f"They can only lie where the magnitude exceeds 1. There, each odd multiple of $180{DEGREES}$ that the "
+            "phase falls through is one."
         )
         rows = [
             [_stretch(x), *(in_figures(decimal(y), DEGREES) for y in (x.start, x.end)), _signed(x.crossings)]

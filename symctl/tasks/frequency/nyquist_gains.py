@@ -12,13 +12,13 @@ from symctl.algebra.encirclements import (
     open_loop_roots,
     stretches,
 )
-from symctl.algebra.gain_ranges import GainRange, Gains, joined
+from symctl.algebra.gain_ranges import GainRange, Gains, joined, within
 from symctl.algebra.margins import Margins
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
 from symctl.errors import InputError, UndecidedError
 from symctl.models.transfer import Loop
-from symctl.notation.values import tex
+from symctl.notation.values import in_sentence, tex
 from symctl.tasks.frequency import criterion
 from symctl.tasks.frequency.nyquist_curve import write_contour, write_curve
 from symctl.tasks.frequency.nyquist_figure import draw_nyquist
@@ -43,11 +43,12 @@ def derive(work: Work, parts: Loop) -> None:
 
     work.step(
         "Encirclements",
-        f"${name} L_{{0}}$ goes round $-1$ as $L_{{0}}$ goes round $-1/{name}$. The number $N$ of clockwise turns changes only "
-        "where that point crosses the curve, and the closed loop has $Z = N + P$ poles in the right half-plane.",
+        f"${name} L_{{0}}$ goes round $-1$ as $L_{{0}}$ goes round $-1/{name}$. The number $N$ of clockwise turns "
+        "changes only where that point crosses the curve, and the closed loop has $Z = N + P$ poles on the right.",
     )
     cells = _cells(Gains(response.times(sp.S.NegativeOne)), -1)[::-1] + _cells(Gains(response), 1)
-    rows, stable = [], []
+    rows: list[list[object]] = []
+    stable: list[GainRange] = []
     for cell, found in cells:
         if found.meets_critical_point or has_endless_chain(found.loop):
             turns = r"\infty" if has_endless_chain(found.loop) else r"\text{through } -1"
@@ -72,10 +73,16 @@ def derive(work: Work, parts: Loop) -> None:
         work.say(f"At ${name} = 0$ the poles are those of the open loop, which is stable.")
         inner = [x for x in stable if 0 in (x.low, x.high)]
         stable = sorted([x for x in stable if x not in inner] + joined(inner), key=lambda x: float(x.low))
+    assumed = work.assumptions.about(gain)
+    if stable != (stable := within(stable, assumed, gain)):
+        work.say(f"Of these gains, only those with {in_sentence(assumed)} are asked about.")
     condition = work.value("stable_when", rounded(sp.Or(*(x.condition(gain) for x in stable))))
 
     if not stable:
-        work.answer("No range has $Z = 0$.", f"No value of ${name}$ makes the closed loop stable.")
+        work.answer(
+            "Stability needs $Z = 0$.",
+            f"No {'allowed ' * (assumed != sp.true)}value of ${name}$ makes the closed loop stable.",
+        )
     else:
         is_all = stable[0].low.is_infinite and stable[0].high.is_infinite
         stated = rf"\text{{every }} {name}" if is_all else ranges_stated(stable, name)
@@ -83,11 +90,12 @@ def derive(work: Work, parts: Loop) -> None:
     if not condition.free_symbols <= {gain}:
         raise InputError(f"stable_when is a condition on {gain} alone")
     work.verify(
-        "At one gain in each range, a count of the closed loop's poles that does not use the curve gives the same verdict.",
+        "At one gain in each range, a count of the closed loop's poles that does not use the curve agrees.",
         all(
             holds(condition, {gain: found.loop.gain / response.gain})
             == (not has_endless_chain(found.loop) and closed_loop_roots(found.loop).stable)
             for _, found in cells
+            if holds(assumed, {gain: found.loop.gain / response.gain})
         ),
     )
 

@@ -127,7 +127,7 @@ def write_magnitude_and_phase(work: Work, loop: OpenLoop, written: Written) -> N
             f"The argument of a second-order factor turns through $180{DEGREES}$ in all, half of it by its corner."
         )
     if any(x.is_on_axis for x in form.factors):
-        work.say(f"That of a pair on the imaginary axis jumps from 0 to $180{DEGREES}$ at its frequency.")
+        work.say(f"The argument of a pair on the imaginary axis jumps from 0 to $180{DEGREES}$ at its frequency.")
     if form.delay:
         work.say("The delay leaves the magnitude as it is.")
 

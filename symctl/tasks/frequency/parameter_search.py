@@ -29,7 +29,8 @@ def write_parameter(
     affine = None if given.delay else AffineLoop.of(given.numerator, given.denominator, symbol)
     if affine is None:
         raise UndecidedError(
-            f"{symbol} must be a factor of the whole loop, or enter numerator and denominator linearly in a loop with no delay"
+            f"{symbol} must be a factor of the whole loop, or enter numerator and denominator linearly in a loop with "
+            "no delay" + ". The margins task gives the longest delay as delay_margin" * given.delay.has(symbol)
         )
 
     def loop_at(value: sp.Expr) -> OpenLoop:
@@ -47,8 +48,9 @@ def write_parameter(
     if not solutions:
         tried = " or ".join(figures(x.value) for x in candidates)
         reason = f"at {symbol} = {tried} the loop has it at one frequency, but is unstable or has less elsewhere"
+        kind = "positive" if allowed == (symbol > 0) else "allowed"
         raise UnsolvableError(
-            f"no {'positive' if allowed == (symbol > 0) else 'allowed'} {symbol} gives a stable loop with {target.in_words}: "
+            f"no {kind} {symbol} gives a stable loop with {target.in_words}: "
             f"{reason if tried else 'the loop has it at no frequency'}. The stability task gives the stable values"
         )
     write_candidates(work, target, candidates, solutions, r"\omega", tex(symbol))

@@ -34,7 +34,7 @@ def equals(value: sp.Expr, unit: str = "") -> str:
     figures = in_figures(value, unit)
     if value.is_infinite or (value.is_Rational and is_short_decimal(value)) or value.is_zero:
         is_plain = value.is_Integer or not value.is_Rational or unit in (DEGREES, DECIBELS) or value.q > 20
-        return f" = {figures}" if is_plain else f" = {tex(value)} = {figures}"
+        return f" = {figures}" if is_plain or figures.startswith(tex(value)) else f" = {tex(value)} = {figures}"
     is_clumsy = settled(value).is_Float or unit in (DEGREES, DECIBELS)
     return rf" \approx {figures}" if is_clumsy else rf" = {tex(value)} \approx {figures}"
 
@@ -96,7 +96,7 @@ def carried_frequencies(work: Work, name: str, frequencies: Sequence[Frequency])
     if given == answers:
         return list(frequencies)
     given = sorted((_constant(name, x) for x in given), key=number)
-    followed = [_followed(name, x.value, *pair, 0) for x, *pair in zip(frequencies, answers, given, strict=True)]
+    followed = [_followed(name, x.value, a, b, 0) for x, a, b in zip(frequencies, answers, given, strict=True)]
     return [x if x.value is value else Frequency(value) for x, value in zip(frequencies, followed, strict=True)]
 
 

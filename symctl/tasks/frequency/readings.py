@@ -35,6 +35,7 @@ from symctl.tasks.frequency.quantities import (
     carried_frequencies,
     equals,
     in_figures,
+    relation,
 )
 
 CHECKED = 1e-14
@@ -87,15 +88,15 @@ def write_phase_at(work: Work, loop: OpenLoop, written: Written, symbol: str, fr
     if not written.is_long and frequency and (written.form.factors or written.form.delay):
         sides += [written.phase(frequency), written.phase_worked_out(frequency)]
         sides = sides[:-1] if sides[-1] == in_figures(phase, DEGREES) else sides
-    work.show((" = " if phase.is_Rational else r" \approx ").join(sides) + equals(phase, DEGREES))
+    work.show(sides[0] + "".join(f" {relation(x)} {x}" for x in sides[1:]) + equals(phase, DEGREES))
     return phase
 
 
 def write_magnitude_at(work: Work, loop: OpenLoop, written: Written, symbol: str, frequency: sp.Expr) -> sp.Expr:
     size = loop.response.magnitude_at(frequency)
     is_shown = not written.is_long and frequency and (written.form.factors or written.form.integrators)
-    working = f" = {written.magnitude_at(frequency)}" if is_shown else ""
-    work.show(loop.modulus(symbol) + (working.replace("=", r"\approx") if "." in working else working) + equals(size))
+    working = written.magnitude_at(frequency) if is_shown else ""
+    work.show(loop.modulus(symbol) + f" {relation(working)} {working}" * bool(working) + equals(size))
     return size
 
 
@@ -187,9 +188,8 @@ def stated_margins(phase: Reading, gain: Reading) -> Display:
         lines[0] = PHASE_MARGIN + equals(x.margin, DEGREES) + at + GAIN_CROSSOVER + equals(x.frequency.value, RAD_PER_S)
     if x := gain.headline:
         level = in_figures(gain.in_decibels, DECIBELS)
-        lines[1] = (
-            rf"{GAIN_MARGIN}{equals(x.margin)} \quad ({level}){at}{PHASE_CROSSOVER}{equals(x.frequency.value, RAD_PER_S)}"
-        )
+        place = at + PHASE_CROSSOVER + equals(x.frequency.value, RAD_PER_S)
+        lines[1] = rf"{GAIN_MARGIN}{equals(x.margin)} \quad ({level}){place}"
     return Display(tuple(lines))
 
 

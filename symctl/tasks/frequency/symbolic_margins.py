@@ -3,8 +3,9 @@
 import re
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
-from symctl.algebra.closed_forms import MP, agree, number, rounded, simplified
+from symctl.algebra.closed_forms import MP, agree, number, rationalised, rounded, simplified
 from symctl.algebra.frequency_response import FrequencyResponse
 from symctl.algebra.gain_ranges import Gains
 from symctl.algebra.margins import Margins
@@ -22,7 +23,7 @@ from symctl.tasks.frequency.open_loop import OpenLoop
 from symctl.tasks.frequency.quantities import GAIN_CROSSOVER, GAIN_MARGIN, PHASE_CROSSOVER, PHASE_MARGIN, equals
 from symctl.tasks.frequency.readings import CHECKED
 
-_OPEN = "cannot be written in closed form for all values of the parameters; give them values to have it."
+_OPEN = "cannot be written in closed form for all values of the parameters."
 
 
 def conclude_with_parameters(work: Work, loop: OpenLoop, written: Written) -> None:
@@ -30,11 +31,12 @@ def conclude_with_parameters(work: Work, loop: OpenLoop, written: Written) -> No
     answers: dict[str, sp.Expr] = {}
     lines = [*_write_phase_margin(work, loop, written, answers), *_write_gain_margin(work, loop, written, answers)]
     if not lines:
-        raise UndecidedError(f"with these parameters, each margin {_OPEN[:-4]} them")
+        raise UndecidedError(
+            "neither margin has a closed form that holds for all values of the parameters; give them values, or use "
+            "the stability task for the stable ones"
+        )
     work.answer(
-        "Whether the closed loop is stable depends on the parameters, and is a question for the Routh table."
-        if not loop.given.delay
-        else "The margins depend on the parameters.",
+        "These formulas do not by themselves say for which values the closed loop is stable.",
         Display(tuple(lines)),
         *(f"The {name.replace('_', ' ')} {_OPEN}" for name in ("phase_margin", "gain_margin") if name not in answers),
     )
@@ -92,11 +94,7 @@ def _write_gain_margin(work: Work, loop: OpenLoop, written: Written, answers: di
         answers |= {name: work.value(name, sp.oo) for name in ("gain_margin", "gain_margin_db")}
         return [rf"{GAIN_MARGIN} = \infty"]
     is_endless = bool(loop.given.delay)
-    least = (
-        work.assumptions.require(crossovers[0][1] - 1, ">")
-        if crossovers and (crossovers[1:] or is_endless)
-        else sp.true
-    )
+    least = _above_one(work, crossovers[0][1]) if crossovers and (crossovers[1:] or is_endless) else sp.true
     if crossovers is None or least == sp.false:
         work.say(f"The crossover that counts {_OPEN}")
         return []
@@ -118,6 +116,15 @@ def _write_gain_margin(work: Work, loop: OpenLoop, written: Written, answers: di
         raise InputError("gain_margin must be positive")
     answers["gain_margin_db"] = work.value("gain_margin_db", 20 * sp.log(ratio) / sp.log(10))
     return [rf"{GAIN_MARGIN} = {tex(ratio)} \quad\text{{at}}\quad {PHASE_CROSSOVER}{equals(frequency)}"]
+
+
+def _above_one(work: Work, ratio: sp.Expr) -> Boolean:
+    """The condition for a positive margin. A decimal in it stays as it is, and is not solved for."""
+    if not ratio.has(sp.Float):
+        return work.assumptions.require(ratio - 1, ">")
+    limit, rest = ratio.as_coeff_Mul()
+    is_possible = work.assumptions.require(rationalised(ratio) - 1, ">") != sp.false
+    return 1 / rest < rounded(limit) if is_possible else sp.false
 
 
 def _with_fixed_phase(work: Work, loop: OpenLoop, written: Written) -> list[tuple[sp.Expr, sp.Expr]] | None:
@@ -145,7 +152,7 @@ def _with_moving_phase(work: Work, loop: OpenLoop, written: Written) -> list[tup
     root = None if shape.is_real() else positive_root(shape.real_axis, work.assumptions)
     at_zero = [(sp.S.Zero, -1 / form.gain)] * (not form.integrators and written.initial_phase == -180)
     if root is None or root.value is None:
-        return root and at_zero
+        return None if root is None else at_zero
     real, size = (shape.value_at(x, root.value) for x in (shape.parts[0], shape.squares[1]))
     value = simplified(response.gain * real / size) if sp.expand(size) != 0 else sp.S.Zero
     signs = work.assumptions.also(root.condition).signs(value)

@@ -126,12 +126,16 @@ def attainable(gains: Gains, target: Target, name: str) -> str:
     if target.aim is Aim.GAIN_MARGIN:
         return f"{stable}. {_gain_margins(gains, values)}"
     if target.aim is Aim.CROSSOVER:
-        return f"{stable}, and its gain crossover then lies between about {_rough(values[0])} and {_rough(values[-1])}{unit}"
+        low = _rough(values[0]) if number(values[0]) > 1e-4 * number(target.value) else "0"
+        return f"{stable}, and its gain crossover then lies between about {low} and {_rough(values[-1])}{unit}"
     sides = [[x for x in values if (number(x) > 0) == side] for side in (True, False)]
     spans = [f"{_rough(own[0], 1)}° and {_rough(own[-1], 1)}°" for own in sides if own]
     if agree(number(values[0]), number(values[-1])):
         return f"{stable}, and its phase margin is {figures(values[0])}° at every gain"
-    return f"{stable}, and its phase margin then lies between about {', or between '.join(spans)}"
+    reach = f"{stable}, and its phase margin then lies between about {', or between '.join(spans)}"
+    if more := gains.with_phase_margin(target.value):
+        return f"{reach}. It keeps further than that from -180°, or has no crossover, for {ranges_in_words(more, name)}"
+    return reach
 
 
 def _gain_margins(gains: Gains, values: Sequence[sp.Expr]) -> str:
