@@ -8,7 +8,7 @@ from itertools import groupby
 
 import click
 
-from symctl.cli import file_commands, helping
+from symctl.cli import file_commands, generate, helping
 from symctl.cli.output import prepare_streams
 from symctl.cli.task_commands import example, task_command
 from symctl.errors import unknown
@@ -71,7 +71,7 @@ cli = _Commands(
     "Give a task its inputs as options, or put many problems in a file. Each command has its own --help.",
     epilog=f"\b\nExample:\n  {example(TASKS['stability'])}",
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
-    commands=[*file_commands.COMMANDS, *helping.COMMANDS, *map(task_command, TASKS.values())],
+    commands=[*file_commands.COMMANDS, generate.COMMAND, *helping.COMMANDS, *map(task_command, TASKS.values())],
 )
 click.version_option(VERSION, prog_name="symctl", message="%(prog)s %(version)s")(cli)
 

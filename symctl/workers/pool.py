@@ -77,7 +77,7 @@ class Pool:
         """A `timeout` of 0 sets no limit. Workers import the `modules` beforehand. `tick` is called while waiting."""
         self._seconds, self._modules, self._tick = seconds(timeout) or math.inf, modules, tick
         self.most = most or cores()
-        self.finished = 0
+        self.finished = self.stopped = 0
         self._workers: list[_Worker] = []
         self._inbox = queue.SimpleQueue[Any]()
         self._waiting = deque[_Run]()
@@ -143,6 +143,7 @@ class Pool:
 
     def _stop(self, worker: _Worker, event: str, remark: str) -> None:
         self._end(worker)
+        self.stopped += worker.run is not None
         message = f"{event} {place(worker.stage, worker.step)}{remark}"
         if worker.run and worker.stage:
             worker.run.stopped[worker.stage] = message

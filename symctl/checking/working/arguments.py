@@ -110,10 +110,8 @@ def _in_working(premise: Statement, conclusion: Statement, outcome: Outcome, aro
     failure = reasons.said(outcome.verdict, outcome.reason, outcome.hint)
     if around.step.arrow in ("⇒", "⇔"):
         return None if outcome.is_unrelated and (is_solved or not conclusion.is_equations) else failure
-    if (
-        outcome.verdict is Verdict.UNDECIDED
-        or conclusion.is_equations
-        and not any(x.is_equation for x in premise.relations)
+    if outcome.verdict is Verdict.UNDECIDED or (
+        conclusion.is_equations and not any(x.is_equation for x in premise.relations)
     ):
         return None
     if not conclusion.is_equations:

@@ -12,8 +12,8 @@ from symctl.checking.working.calculus import value_at
 from symctl.checking.working.operators import Operators
 from symctl.checking.working.parsing import APPLY
 from symctl.checking.working.readings import Reading, Trace, Way
-from symctl.checking.working.scope import Definition, Scope, Side, names_in, signature
 from symctl.checking.working.scanning import SPECTRA
+from symctl.checking.working.scope import Definition, Scope, Side, names_in, signature
 from symctl.checking.working.zeros import spectrum
 from symctl.errors import SymctlError, UndecidedError
 from symctl.reading.names import key

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import sympy as sp
-from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from symctl.algebra.assumptions import Assumptions

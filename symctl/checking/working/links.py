@@ -17,11 +17,11 @@ from symctl.checking.working.evaluation import Evaluation
 from symctl.checking.working.forms import entries, is_literal
 from symctl.checking.working.operators import DEGREE, as_matrix
 from symctl.checking.working.readings import Reading, Trace, Way, under_readings
+from symctl.checking.working.relations import Relation
 from symctl.checking.working.results import Result, is_positive_by_nature, symbols_of, with_positive
 from symctl.checking.working.scope import Scope, Side, nodes_in
-from symctl.checking.working.relations import Relation
-from symctl.reading.syntax import Op
 from symctl.errors import SymctlError
+from symctl.reading.syntax import Op
 
 MOST_DECIMALS = 16
 

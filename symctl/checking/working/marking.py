@@ -1,8 +1,8 @@
 """The walk through a calculation or a section: each step is judged, and then taken at its word."""
 
 from collections.abc import Callable
-from typing import TypeVar
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from symctl.algebra.assumptions import Assumptions
 from symctl.checking.verdicts import Judgement, Verdict

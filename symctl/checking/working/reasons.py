@@ -6,17 +6,15 @@ from typing import Any
 
 import sympy as sp
 
-from symctl.checking.equality import compare
 from symctl.checking.claims import Claim
 from symctl.checking.matching import Matcher
 from symctl.checking.rounding import as_typed
 from symctl.checking.slips import Slip, in_detail, in_value
-from symctl.declaration import Kind
 from symctl.checking.verdicts import Judgement, Verdict
-from symctl.checking.working.forms import entries
+from symctl.checking.working.evaluation import Evaluation
 from symctl.checking.working.links import Attempt, Link
 from symctl.checking.working.relations import Relation
-from symctl.checking.working.evaluation import Evaluation
+from symctl.declaration import Kind
 from symctl.derivation.blocks import Plain, Prose
 from symctl.errors import SymctlError
 from symctl.notation.formulas import in_decimals
@@ -114,7 +112,7 @@ def slip(attempt: Attempt, earlier: str = "") -> Judgement:
     claim = Claim(
         attempt.right,
         attempt.right
-        if typed is None or type(typed) is not type(attempt.right) and isinstance(attempt.right, list)
+        if typed is None or (type(typed) is not type(attempt.right) and isinstance(attempt.right, list))
         else typed,
     )
     matcher = Matcher("", kind, attempt.known)

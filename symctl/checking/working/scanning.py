@@ -164,10 +164,8 @@ class WorkingScanner(Scanner):
         if not match or (name := match[match.lastindex or 0]) not in _FUNCTIONS or name == "int" == match[2]:
             return []
         follows = r"\s*(?:\\left)?(?:\\?[({\[]|\\begin)" if match[1] or match[2] else r"(?:\\left)?[({\[]"
-        if (
-            _FUNCTIONS[name] in _NEED_NO_BRACKET
-            and (name != "tr" or not match[3])
-            or (match[2] and name in ("Re", "Im"))
+        if (_FUNCTIONS[name] in _NEED_NO_BRACKET and (name != "tr" or not match[3])) or (
+            match[2] and name in ("Re", "Im")
         ):
             follows += r"|\s*(?:\\[,; ]\s*)?(?:[A-Z\\(\[]|[a-z]\b)"
         if not re.compile(follows).match(self.text, match.end()):

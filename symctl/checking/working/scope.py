@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from symctl.greek import GREEK
 from typing import Any
 
 import sympy as sp
@@ -15,6 +14,7 @@ from symctl.checking.working.scanning import UNIT, Text
 from symctl.checking.working.statements import Clause, Term
 from symctl.checking.working.words import LETTER_UNITS
 from symctl.errors import InputError
+from symctl.greek import GREEK
 from symctl.reading.names import Names, key
 from symctl.reading.source import ReadError
 from symctl.reading.syntax import Node, Op

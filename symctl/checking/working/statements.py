@@ -1,7 +1,7 @@
 """Formulas as steps. A step is one or more clauses, and a clause is a chain of terms with relations between them."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise, takewhile
 

@@ -1,19 +1,18 @@
 """The solutions of equations in one unknown, as numbers."""
 
 from itertools import pairwise
-
 from typing import Any
 
 import mpmath
 import sympy as sp
 
-from symctl.algebra.numeric import Number, Point, polynomial_roots, to_sympy
-from symctl.checking.sampling import Sampler
 from symctl.algebra.matrices import identity
-from symctl.checking.working.calculus import determinant
+from symctl.algebra.numeric import Number, Point, polynomial_roots, to_sympy
 from symctl.algebra.symbols import s
-from symctl.reading.values import from_coefficients
+from symctl.checking.sampling import Sampler
+from symctl.checking.working.calculus import determinant
 from symctl.errors import UndecidedError
+from symctl.reading.values import from_coefficients
 
 HIGHEST_DEGREE = 40
 _PERIODIC = (sp.sin, sp.cos, sp.tan)
