@@ -8,6 +8,8 @@ from typing import Any, Protocol
 from symctl.declaration import Maths
 from symctl.derivation.record import Chapter, Exercise, Record, Step
 from symctl.rendering import files
+from symctl.rendering.notebook import in_notebook
+from symctl.rendering.options import Options
 
 
 class _Problem(Protocol):
@@ -55,9 +57,15 @@ class Solution:
             raise ValueError(f"problem {self.id} was not solved, so it cannot be run again")
         return self._problem.solve({**self._replaced, **values})
 
-    def save(self, path: str | os.PathLike[str], *, engine: str = "typst") -> None:
-        """Write a .pdf, .tex, .txt or .json file. With `engine="latex"` an installed TeX makes the PDF."""
-        files.save(self._chapters(), Path(path), engine)
+    def save(
+        self, path: str | os.PathLike[str], *, show: str = "solutions", paper: str | None = None, engine: str = "typst"
+    ) -> None:
+        """Write a .pdf, .tex, .html, .md, .txt or .json file.
+
+        `show` is "questions", "answers" or "solutions", and `paper` is "a4" or "letter".
+        With `engine="latex"` an installed TeX makes the PDF.
+        """
+        files.save(self._chapters(), Path(path), Options(show, paper, engine))
 
     def _chapters(self) -> list[Chapter]:
         return [Chapter({}, (Exercise(self.id, (self._record,)),))]
@@ -66,6 +74,9 @@ class Solution:
         from symctl.rendering.terminal import to_text
 
         return to_text(self._chapters())
+
+    def _repr_markdown_(self) -> str:
+        return in_notebook(self._chapters())
 
     def __repr__(self) -> str:
         outcome = ", ".join(self._record.answers) if self.error is None else "not solved"

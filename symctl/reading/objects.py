@@ -87,7 +87,7 @@ def declared_facts(symbol: sp.Symbol, names: Names) -> Iterator[Boolean]:
 
 def unpacked(task: Task, raw: Mapping[str, Any]) -> dict[str, Any]:
     """The inputs, with the matrices of a state-space system that was given as A."""
-    if not hasattr(system := raw.get("A"), "D"):
+    if not hasattr(system := raw.get("A", 0), "D"):
         return dict(raw)
     return {name: getattr(system, name) for name in "BCD" if name in task.inputs} | dict(raw) | {"A": system.A}
 

@@ -11,8 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from symctl.errors import InputError, SymctlError
+from symctl.rendering.paragraphs import warn_of_lacking
 
 TEX_SECONDS = 300
+_UNUSUAL = r"[^\x00-\u017fα-ωΑ-Ω‘’“”–—…−∞≈≠≤≥→⇒⇔⋅∘⊤⋯∑∫\u0300-\u0308𝟏]"
+"""All but the signs of an ordinary sheet, which the engine's fonts are known to have."""
+_UNASSIGNED = "\U0003fffd"
 
 
 class EngineError(SymctlError):
@@ -30,17 +34,41 @@ def _folder(files: Mapping[str, bytes]) -> Iterator[Path]:
         yield Path(folder)
 
 
-def run_typst(source: str, files: Mapping[str, bytes], format: Any = "pdf") -> bytes:
-    """Without system fonts, every machine gives the same pages."""
+def typst_pdf(source: str, files: Mapping[str, bytes]) -> bytes:
+    """The engine's own fonts give the same pages on every machine. Others serve only for what these lack."""
+    unusual = sorted(set(re.findall(_UNUSUAL, source)))
+    lacking = _lacking(unusual, system_fonts=False)
+    lost = _lacking(lacking, system_fonts=True)
+    warn_of_lacking(lost, "no font on this machine has")
+    for sign in lost:
+        source = source.replace(sign, f"[U+{ord(sign):04X}]\u200b")
+    return _typst(source, files, "pdf", system_fonts=lost != lacking)
+
+
+def typst_pages(source: str, files: Mapping[str, bytes], *, system_fonts: bool = False) -> list[bytes]:
+    """Each page as SVG."""
+    pages = _typst(source, files, "svg", system_fonts=system_fonts)
+    return pages if isinstance(pages, list) else [pages]
+
+
+def _lacking(signs: list[str], *, system_fonts: bool) -> list[str]:
+    """Typst gives no warning, but draws what it lacks exactly as it draws a code that no font has."""
+    if not signs:
+        return []
+    pages = "#pagebreak()".join(f'#"\\u{{{ord(sign):x}}}";' for sign in (_UNASSIGNED, *signs))
+    blank, *drawn = typst_pages(f"#set page(width: auto, height: auto)\n{pages}", {}, system_fonts=system_fonts)
+    return [sign for sign, page in zip(signs, drawn, strict=True) if page == blank]
+
+
+def _typst(source: str, files: Mapping[str, bytes], format: Any, *, system_fonts: bool) -> Any:
     import typst
 
     with _folder({**files, "sheet.typ": source.encode()}) as root:
         try:
-            output = typst.Compiler(root / "sheet.typ", root=root, ignore_system_fonts=True).compile(format=format)
+            compiler = typst.Compiler(root / "sheet.typ", root=root, ignore_system_fonts=not system_fonts)
+            return compiler.compile(format=format, pdf_tags=False)
         except typst.TypstError as error:
             raise EngineError("Typst", str(error)) from None
-    assert isinstance(output, bytes)
-    return output
 
 
 def find_pdflatex() -> str:

@@ -1,10 +1,9 @@
 """Saving a sheet: the format by extension, and never a half-written file."""
 
 import os
-import uuid
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from symctl.derivation.record import Chapter
 from symctl.errors import InputError
@@ -12,44 +11,56 @@ from symctl.rendering.options import DEFAULTS, ENGINES, Options
 
 __all__ = ["ENGINES", "EXTENSIONS", "check_target", "save"]
 
-EXTENSIONS = (".pdf", ".tex", ".txt", ".json")
+EXTENSIONS = (".pdf", ".tex", ".html", ".md", ".txt", ".json")
 
 
 def check_target(path: Path, options: Options | str = DEFAULTS) -> None:
     """Refuse, before any work is done, what could not be written."""
-    engine = Options(engine=options).engine if isinstance(options, str) else options.engine
+    options = Options(engine=options) if isinstance(options, str) else options
     if path.suffix.lower() not in EXTENSIONS:
         raise InputError(f"{path}: the extension chooses the format, and must be one of {', '.join(EXTENSIONS)}")
     if not os.path.isdir(path.parent):
         raise InputError(f"{path}: the folder {path.parent} does not exist")
-    if engine == "latex" and path.suffix.lower() == ".pdf":
+    if os.path.isdir(path):
+        raise InputError(f"{path}: cannot be written: it is a folder")
+    if options.engine == "latex" and path.suffix.lower() == ".pdf":
         from symctl.rendering.engines import find_pdflatex
 
         find_pdflatex()
 
 
 def save(chapters: Sequence[Chapter], path: Path, options: Options | str = DEFAULTS) -> None:
+    """A .md or .tex file keeps its pictures in a folder beside it, whose name is safe in both."""
+    from symctl.rendering.formats import rendered
+
+    options = Options(engine=options) if isinstance(options, str) else options
     check_target(path, options)
-    engine = options if isinstance(options, str) else options.engine
-    content = _content(chapters, path.suffix.lower(), engine)
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".symctl-{uuid.uuid4().hex}")
+    folder = re.sub(r"[^A-Za-z0-9_-]", lambda x: "-" if x[0].isascii() else f"u{ord(x[0]):x}", path.stem) + "-figures"
+    content, pictures = rendered(chapters, path.suffix.lower(), options, folder)
     try:
-        try:
-            draft.write_bytes(content)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        if pictures:
+            (path.parent / folder).mkdir(exist_ok=True)
+        _write({**{path.parent / name: data for name, data in pictures.items()}, Path(os.path.realpath(path)): content})
+        if path.suffix.lower() in (".md", ".tex"):
+            _remove_stale(path.parent / folder, path.suffix.lower(), pictures)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
-def _content(chapters: Sequence[Chapter], extension: str, engine: str) -> bytes:
-    from symctl.rendering import engines, json_output, latex, terminal, typst_source
+def _write(contents: Mapping[Path, bytes]) -> None:
+    drafts = {target: target.with_name(f".symctl-{os.urandom(16).hex()}") for target in contents}
+    try:
+        for target, draft in drafts.items():
+            draft.write_bytes(contents[target])
+        for target, draft in drafts.items():
+            draft.replace(target)
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
 
-    if extension == ".pdf":
-        if engine == "latex":
-            return engines.run_pdflatex(latex.to_latex(chapters), {})[0]
-        return engines.run_typst(typst_source.to_typst(chapters), {})
-    writer: Any = {".tex": latex.to_latex, ".txt": terminal.to_text, ".json": json_output.to_json}[extension]
-    return writer(chapters).encode()
+
+def _remove_stale(folder: Path, extension: str, pictures: Mapping[str, bytes]) -> None:
+    """The figures of an earlier sheet of solutions must not stay beside a sheet of questions of the same name."""
+    for old in folder.glob("figure-*.svg") if extension == ".md" else ():
+        if re.fullmatch(r"figure-[0-9]+", old.stem) and f"{folder.name}/{old.name}" not in pictures:
+            old.unlink()

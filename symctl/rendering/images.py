@@ -72,10 +72,11 @@ def converted(image: Image, vector: str) -> Image:
 
 
 def _redrawn(data: bytes, kind: str, target: str) -> bytes:
-    from symctl.rendering.engines import EngineError, run_typst
+    from symctl.rendering.engines import EngineError, typst_pages, typst_pdf
 
     source = f'#set page(width: auto, height: auto, margin: 0pt, fill: none)\n#image("image.{kind}")'
     try:
-        return run_typst(source, {f"image.{kind}": data}, target)
+        files = {f"image.{kind}": data}
+        return typst_pdf(source, files) if target == "pdf" else typst_pages(source, files)[0]
     except EngineError as error:
         raise ValueError(f"is not a usable {kind.upper()} file: {error.cause}") from None

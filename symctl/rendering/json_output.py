@@ -7,17 +7,24 @@ from typing import Any
 from symctl.derivation.blocks import Display, Prose
 from symctl.derivation.record import Chapter, Marking, Quantity, Record, Remark, records_of
 from symctl.notation.formulas import is_exact
+from symctl.notation.style import styled
 from symctl.notation.sympy_text import sympy_text
 from symctl.notation.values import tex
 from symctl.rendering.options import DEFAULTS, Options
+from symctl.rendering.outline import shown
 from symctl.rendering.terminal import sentence
 
 FORMAT = 1
 
 
 def to_json(chapters: Sequence[Chapter], options: Options = DEFAULTS) -> str:
-    problems = [_problem(record) for record in records_of(chapters)]
+    problems = [_styled(shown(record, options.show)) for record in records_of(chapters)]
     return json.dumps({"format": FORMAT, "problems": problems}, indent=1) + "\n"
+
+
+def _styled(record: Record) -> dict[str, Any]:
+    with styled(record.style):
+        return _problem(record)
 
 
 def _problem(record: Record) -> dict[str, Any]:
@@ -26,6 +33,7 @@ def _problem(record: Record) -> dict[str, Any]:
         "task": record.task,
         "status": "ok" if record.error is None else "error",
         **({} if record.error is None else {"error": record.error}),
+        "statement": record.statement and record.statement.text,
         "inputs": dict(record.inputs),
         "parameters": list(record.parameters),
         "answers": {name: _answer(answer) for name, answer in record.answers.items()},

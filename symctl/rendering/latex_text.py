@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-import warnings
 
 from symctl.greek import GREEK
+from symctl.rendering.paragraphs import Paragraph
 
 _SIGNS = {
     "≤": "le", "≥": "ge", "≠": "ne", "≈": "approx", "∞": "infty", "√": "surd", "→": "to", "←": "leftarrow",
@@ -25,6 +25,24 @@ _IN_FONT = re.compile("[ -~¡-ÿĀ-ĥĨ-ķĹ-ľŁ-ňŊ-ťŨ-žȘ-ț‘’‚“�
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0304": "=", "\u0307": ".", "\u0308": '"'}
 
 
+def paragraph(item: Paragraph) -> str:
+    return "".join(f"${maths(x)}$" if is_maths else plain(x) for is_maths, x in item.spans)
+
+
+def maths(latex: str) -> str:
+    """Only the words inside a formula can hold letters beyond ASCII."""
+    return re.sub(r"[^\x00-\x7f]+", lambda letters: escape(letters[0]), latex)
+
+
+def plain(text: str) -> str:
+    """A word too long for a line may break anywhere."""
+    words = re.split(r"(\S{21,})", text)
+    return "".join(
+        r"\allowbreak{}".join(map(escape, re.findall(".{1,4}[\u0300-\u036f]*", x))) if k % 2 else escape(x)
+        for k, x in enumerate(words)
+    )
+
+
 def escape(text: str) -> str:
     clusters = re.findall(r".[\u0300-\u036f]?", unicodedata.normalize("NFC", text), flags=re.DOTALL)
     # Two dashes, commas or quotes would otherwise join into one sign.
@@ -41,5 +59,8 @@ def _cluster(cluster: str) -> str:
     base, *marks = list(unicodedata.normalize("NFD", cluster))
     if len(marks) == 1 and marks[0] in _ACCENTS and base.isascii() and base.isalpha():
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
-    warnings.warn(f"pdflatex has no glyph for {cluster!r}; the .tex shows its code instead", stacklevel=2)
-    return "".join(f"{{[}}U+{ord(c):04X}{{]}}" for c in cluster)
+    return "".join(rf"\lacking{{{ord(c):04X}}}" for c in cluster)
+
+
+def lacking_signs(latex: str) -> list[str]:
+    return [chr(int(code, 16)) for code in dict.fromkeys(re.findall(r"\\lacking\{([0-9A-F]+)\}", latex))]

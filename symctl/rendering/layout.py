@@ -189,6 +189,10 @@ class _Lines:
         parts = [source(part) for part in node.parts]
         if node.shape is Shape.FENCE and node.text in ("()", "[]"):
             return rf"\Bigl({parts[0]}\Bigr)"
+        if node.shape is Shape.GROUP and len(node.parts[0]) > 1:
+            return " ".join(f"{node.text}{{{x.source}}}" if node.text else x.source for x in node.parts[0])
+        if node.shape is Shape.WORDS and len(words := re.findall(r" *[^ ]+ *", node.source[6:-1])) > 1:
+            return "".join(rf"\text{{{word}}}" for word in words)
         if node.shape is Shape.FRACTION and self.measure(node.parts[1]) < self.width / 2:
             return rf"\frac{{1}}{{{parts[1]}}}\Bigl({parts[0]}\Bigr)"
         if node.shape is Shape.FRACTION:

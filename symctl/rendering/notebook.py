@@ -6,6 +6,8 @@ from symctl.derivation.record import Chapter
 
 
 def in_notebook(chapters: Sequence[Chapter]) -> str:
-    from symctl.rendering.terminal import to_text
+    """Markdown, because some notebooks do not typeset the maths in HTML."""
+    from symctl.rendering.markdown import with_embedded_pictures
+    from symctl.rendering.outline import Contents, outline
 
-    return f"```\n{to_text(chapters)}```"
+    return with_embedded_pictures([item for item in outline(chapters) if not isinstance(item, Contents)])

@@ -1,11 +1,24 @@
-"""The order of a sheet, which every output follows: headings and blocks in one stream."""
+"""What a sheet shows and in which order, for every output: headings and blocks in one stream."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeAlias
 
-from symctl.derivation.blocks import Block, Box, Plain, Prose
-from symctl.derivation.record import Chapter, Exercise, Marking, Record, blocks_of
+from symctl.derivation.blocks import Block, Box, Display, Image, Plain, Prose, Table
+from symctl.derivation.figures import Figure
+from symctl.derivation.record import Chapter, Exercise, Marking, Record, Step, blocks_of
+from symctl.notation.style import Style, styled
+from symctl.rendering.options import DEFAULTS, Options
+from symctl.rendering.paragraphs import Paragraph, one_line, paragraphs
+from symctl.rendering.paragraphs import printable as printable
+from symctl.rendering.statements import statement_items
+
+GREEN, AMBER, RED = "1e6b3c", "8a5200", "a3141e"
+_COLOURS = {"correct": GREEN, "rounded": GREEN, "wrong": RED}
+_DETAILS = ("course", "author", "date")
+_ANSWERED_BY_A_FIGURE = ("bode", "nichols", "nyquist", "root-locus", "op-amp")
 
 
 @dataclass(frozen=True)
@@ -14,7 +27,12 @@ class Title:
 
     text: str
     details: tuple[str, ...]
-    is_first: bool
+    is_chapter: bool = False
+
+
+@dataclass(frozen=True)
+class Contents:
+    """The place for the list of a book's chapters and problems."""
 
 
 @dataclass(frozen=True)
@@ -23,64 +41,162 @@ class Heading:
 
     level: int
     text: str
+    colour: str = ""
+    """For a verdict, in six hexadecimal digits."""
 
 
-Item = Title | Heading | Block
+@dataclass(frozen=True)
+class Answer:
+    """A box."""
+
+    items: tuple["Item", ...]
 
 
-def outline(chapters: Sequence[Chapter]) -> Iterator[Item]:
-    for index, chapter in enumerate(chapters):
-        details = tuple(chapter.headings[key] for key in ("course", "author", "date") if chapter.headings.get(key))
-        if chapter.headings.get("title") or details:
-            yield Title(chapter.headings.get("title", ""), details, index == 0)
+Item: TypeAlias = Title | Contents | Heading | Paragraph | Display | Table | Answer | Figure | Image
+
+
+def outline(chapters: Sequence[Chapter], options: Options = DEFAULTS) -> Iterator[Item]:
+    """Several chapters make a book, whose first page has the headings that they all share."""
+    is_book = len(chapters) > 1
+    shared = [key for key in _DETAILS if is_book and len({x.headings.get(key) for x in chapters}) == 1]
+    if is_book:
+        yield from _title("", [chapters[0].headings.get(key) for key in shared])
+        yield Contents()
+    for index, chapter in enumerate(chapters, 1):
+        text, details = (
+            chapter.headings.get("title", ""),
+            [chapter.headings.get(x) for x in _DETAILS if x not in shared],
+        )
+        if is_book:
+            yield Title(one_line(text) or one_line(chapter.name) or f"Chapter {index}", _lines(details), True)
+        else:
+            yield from _title(text, details)
         for number, exercise in enumerate(chapter.exercises, 1):
-            yield from _exercise(exercise, number)
+            yield from _exercise(exercise, number, options.show)
 
 
-def _exercise(exercise: Exercise, number: int) -> Iterator[Item]:
+def _lines(texts: Iterable[str | None]) -> tuple[str, ...]:
+    return tuple(line for text in texts if (line := one_line(text or "")))
+
+
+def _title(text: str, details: Sequence[str | None]) -> Iterator[Title]:
+    """With no title of its own, a sheet goes by its course."""
+    if lines := _lines([text, *details]):
+        yield Title(lines[0], lines[1:])
+
+
+def title_of(items: Sequence[Item]) -> str:
+    return next((x.text for x in items if isinstance(x, Title | Heading)), "")
+
+
+def paper_of(chapters: Sequence[Chapter], options: Options) -> str:
+    return options.paper or next((chapter.paper for chapter in chapters if chapter.paper), "a4")
+
+
+def shown(record: Record, show: str) -> Record:
+    """The record without what the sheet must not show. Every output takes its records from here."""
+    if show == "solutions" or record.marking:
+        return record
+    if show == "answers":
+        return replace(record, steps=tuple(_answers(record)))
+    statement = record.statement
+    if isinstance(statement, Prose):
+        statement = Prose(_without_values(statement.text, record))
+    return Record(
+        record.id,
+        record.task,
+        statement,
+        record.asked if record.borrowed else record.given,
+        {name: latex for name, latex in record.inputs.items() if name not in record.borrowed},
+        () if record.borrowed else record.parameters,
+        # The reason why a problem has no solution is its answer.
+        error=record.error and "this problem was not solved",
+        image=record.image,
+        borrowed=record.borrowed,
+    )
+
+
+def _without_values(statement: str, record: Record) -> str:
+    """A statement that was written from the inputs may quote a borrowed one, exactly or in another unit."""
+    return (
+        re.sub(r"\$[^$]*\$", lambda x: r"$\ldots$" if _has_value(x[0]) else x[0], statement)
+        if record.borrowed
+        else statement
+    )
+
+
+def _has_value(maths: str) -> bool:
+    return bool(re.search(r"[0-9]", re.sub(r"[_^]\{[^{}]*\}|[<>] 0(?![.0-9])", "", maths)))
+
+
+def _answers(record: Record) -> Iterator[Step]:
+    blocks = [block for step in record.steps for block in blocks_of(step)]
+    kept: list[Block] = [x for x in blocks if isinstance(x, Box)]
+    kept += [x for x in blocks if isinstance(x, Figure) and record.task in _ANSWERED_BY_A_FIGURE]
+    if kept:
+        yield Step("Answer", tuple(kept))
+
+
+def _exercise(exercise: Exercise, number: int, show: str) -> Iterator[Item]:
     is_document = any(record.marking and record.marking.counts is not None for record in exercise.records)
     name = f"Problem {number}" + f" ({exercise.id})" * (exercise.id != str(number))
-    yield Heading(1, exercise.id if is_document else name)
-    if exercise.statement:
-        yield exercise.statement
+    yield Heading(1, one_line(exercise.id if is_document else name))
+    yield from _question(exercise.statement, exercise.image)
     for record in exercise.records:
         if exercise.has_parts and record.id != exercise.id:
             yield Heading(2, f"Part ({record.id.rpartition('.')[2]})")
-        yield from _record(record)
+        yield from _record(shown(record, show), show)
 
 
-def _record(record: Record) -> Iterator[Item]:
-    if record.statement:
-        yield record.statement
-    yield from record.given
+def _question(statement: Prose | Plain | None, image: Image | None) -> Iterator[Item]:
+    if statement and statement.text:
+        yield from statement_items(statement.text) if isinstance(statement, Plain) else _items([statement])
+    if image:
+        yield image
+
+
+def _record(record: Record, show: str) -> Iterator[Item]:
+    yield from _question(record.statement, record.image)
+    yield from _items(record.given)
+    if show == "questions" and not record.marking:
+        if record.borrowed:
+            names = ", ".join(name.replace("_", " ") for name in record.borrowed)
+            yield from _items([Plain(f"From the earlier parts: {names}.")])
+        return
     if record.error is not None:
-        yield Plain(f"Not solved: {record.error}")
+        yield from _items([Plain(f"Not solved: {record.error}")])
     if record.marking:
         yield from _marking(record.marking)
         return
     for number, step in enumerate(record.steps, 1):
-        yield Heading(3, f"{number}. {step.title}")
-        yield from blocks_of(step)
+        if show == "solutions":
+            yield Heading(3, f"{number}. {step.title}")
+        for item in _items(blocks_of(step)):
+            yield replace(item, content=partial(_content, item, record.style)) if isinstance(item, Figure) else item
+
+
+def _content(figure: Figure, style: Style) -> Any:
+    with styled(style):
+        return figure.content()
 
 
 def _marking(marking: Marking) -> Iterator[Item]:
     for remark in marking.remarks:
         if marking.counts is None or remark.verdict == "wrong":
-            yield Heading(3, f"{'Line ' * isinstance(remark.place, int)}{remark.place}: {remark.verdict}")
-            yield from filter(None, (remark.written, *remark.reason))
-    yield Box((Prose(marking.summary),))
+            place = f"{'Line ' * isinstance(remark.place, int)}{remark.place}"
+            yield Heading(3, one_line(f"{place}: {remark.verdict}"), _COLOURS.get(remark.verdict, AMBER))
+            yield from _items(filter(None, (remark.written, *remark.reason)))
+    yield Answer((Paragraph.of(marking.summary),))
 
 
-def spans(prose: Prose | str) -> list[tuple[bool, str]]:
-    """The pieces of a sentence, each with whether it is maths."""
-    pieces = (prose if isinstance(prose, str) else prose.text).split("$")
-    return [(k % 2 == 1, piece) for k, piece in enumerate(pieces) if piece]
-
-
-def paragraphs(plain: Plain) -> list[str]:
-    return [" ".join(printable(part).split()) for part in re.split(r"\n\s*\n", plain.text) if part.strip()]
-
-
-def printable(text: str) -> str:
-    """The text with a space for each control character, which could otherwise steer a terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+def _items(blocks: Iterable[Block]) -> Iterator[Item]:
+    for block in blocks:
+        match block:
+            case Prose():
+                yield from [Paragraph.of(printable(block.text))] * bool(block.text)
+            case Plain():
+                yield from (Paragraph(((False, text),)) for text in paragraphs(block.text))
+            case Box():
+                yield Answer(tuple(_items(block.blocks)))
+            case _:
+                yield block

@@ -1,9 +1,11 @@
-"""What the two typeset outputs share: the room on the page."""
+"""What the typeset outputs share: the room on the page."""
 
 import re
+from importlib.resources import files
 
-from symctl.derivation.blocks import Box, Display, Table
+from symctl.derivation.blocks import Display, Table
 from symctl.rendering.layout import Row, lay_out, table_or_display
+from symctl.rendering.outline import Answer
 from symctl.rendering.tree import Shape, source
 from symctl.rendering.widths import PAGE_WIDTH, height, width
 
@@ -14,6 +16,10 @@ TALLEST_UNBROKEN = 9
 MOST_UNBROKEN_ROWS = 12
 
 
+def asset(name: str) -> str:
+    return files(__package__).joinpath(f"assets/{name}").read_text("utf-8")
+
+
 def page_rows(display: Display, *, boxed: bool) -> list[Row]:
     return lay_out(display, PAGE_WIDTH - BOX_PADDING * boxed, width)
 
@@ -22,9 +28,9 @@ def page_table(table: Table) -> Table | Display:
     return table_or_display(table, PAGE_WIDTH - COLUMN_GAP, width, COLUMN_GAP)
 
 
-def is_long(box: Box) -> bool:
+def is_long(box: Answer) -> bool:
     """Whether a box must be allowed to run over a page."""
-    displays = [block for block in box.blocks if isinstance(block, Display)]
+    displays = [block for block in box.items if isinstance(block, Display)]
     return sum(height(row.right) for display in displays for row in page_rows(display, boxed=True)) > TALLEST_BOX
 
 

@@ -6,18 +6,14 @@ With an "integrator resistor", "integrator capacitor" and "integrator output", t
 """
 
 from collections.abc import Mapping
-from itertools import pairwise
-from typing import Any
-
-import schemdraw
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure as Drawing
-from schemdraw import elements
 
 from symctl.derivation.figures import Schematic
-from symctl.rendering.plots import WIDTH
+from symctl.rendering.drawing import BLACK, WHITE, WIDTH, Disc, Drawing, Ink, Label, label_width
 
-_INCHES_PER_UNIT = 0.34
+Place = tuple[float, float]
+
+_UNIT = 24.5
+"""In points."""
 _BRANCH = 3.6
 _SHORT = 2.6
 _DROP = 4.9
@@ -26,8 +22,8 @@ _GAP = 1.5
 """Between two components in parallel."""
 
 
-def draw_schematic(drawing: Drawing, schematic: Schematic) -> None:
-    labels, sketch = schematic.labels, _Sketch(drawing.add_axes((0, 0, 1, 1)))
+def draw_schematic(schematic: Schematic) -> Drawing:
+    labels, sketch = schematic.labels, _Sketch()
     has_integrator = "integrator resistor" in labels
     if has_integrator:
         sketch.wire((-1.2, 0), (0, 0))
@@ -41,10 +37,10 @@ def draw_schematic(drawing: Drawing, schematic: Schematic) -> None:
         x, y = sketch.stage((x, y), {"input resistor": resistors, "feedback resistor": resistors}, length=_SHORT)
     sketch.wire((x, y), (x + 0.7, y))
     sketch.terminal((x + 0.7, y), labels["output"], side=1)
-    drawing.set_size_inches(*sketch.finish())
+    return sketch.finish()
 
 
-def _draw_integrator(sketch: "_Sketch", labels: Mapping[str, str], adder: tuple[float, float]) -> None:
+def _draw_integrator(sketch: "_Sketch", labels: Mapping[str, str], adder: Place) -> None:
     """From the input, below the first stage, to the inverting input of the adder that starts at `adder`."""
     sketch.join((-0.5, 0))
     sketch.wire((-0.5, 0), (-0.5, -_DROP), (0, -_DROP))
@@ -58,34 +54,48 @@ def _draw_integrator(sketch: "_Sketch", labels: Mapping[str, str], adder: tuple[
 
 
 class _Sketch:
-    """Schemdraw draws the parts. The words are matplotlib's own, as in every other figure."""
+    """Wires, dots and words, in units of a resistor's length."""
 
-    def __init__(self, axes: Axes) -> None:
-        self.axes, self.parts = axes, schemdraw.Drawing(canvas=axes, show=False, lw=0.8)
+    def __init__(self) -> None:
+        self.wires: list[tuple[Place, ...]] = []
+        self.dots: list[tuple[Place, bool]] = []
+        self.words: list[tuple[Place, str]] = []
 
     def write(self, x: float, y: float, words: str) -> None:
-        self.axes.text(x, y, words, fontsize=9, ha="center", va="center")
+        self.words.append(((x, y), words))
 
-    def wire(self, *places: Any) -> None:
-        for start, end in pairwise(places):
-            self.parts.add(elements.Line().endpoints(start, end))
+    def wire(self, *places: Place) -> None:
+        self.wires.append(places)
 
-    def join(self, *places: Any) -> None:
-        for place in places:
-            self.parts.add(elements.Dot(radius=0.06).at(place))
+    def join(self, *places: Place) -> None:
+        self.dots += [(place, False) for place in places]
 
-    def terminal(self, place: tuple[float, float], words: str, side: int) -> None:
-        x, y = place
-        self.parts.add(elements.Dot(open=True, radius=0.09).at((x, y)))
-        self.write(x + 0.55 * side, y, words)
+    def terminal(self, place: Place, words: str, side: int) -> None:
+        self.dots.append((place, True))
+        self.write(place[0] + 0.55 * side, place[1], words)
 
     def ground(self, x: float, y: float) -> None:
-        self.parts.add(elements.Ground().at((x, y)).theta(0))
+        self.wire((x, y), (x, y - 0.4))
+        for k, half in enumerate((0.26, 0.17, 0.07)):
+            self.wire((x - half, y - 0.4 - 0.12 * k), (x + half, y - 0.4 - 0.12 * k))
 
     def component(self, kind: str, left: float, right: float, y: float, words: str) -> None:
-        element = elements.Resistor() if kind == "resistor" else elements.Capacitor()
-        self.parts.add(element.endpoints((left, y), (right, y)))
-        self.write((left + right) / 2, y + 0.62, words)
+        x = (left + right) / 2
+        if kind == "resistor":
+            teeth = ((x + (2 * k - 5) / 12, y + 0.22 * (-1) ** k) for k in range(6))
+            self.wire((left, y), (x - 0.5, y), *teeth, (x + 0.5, y), (right, y))
+        else:
+            for end, plate in ((left, x - 0.1), (right, x + 0.1)):
+                self.wire((end, y), (plate, y), (plate, y + 0.3), (plate, y - 0.3))
+        self.write(x, y + 0.62, words)
+
+    def amplifier(self, x: float, y: float) -> tuple[Place, Place, Place]:
+        """Draw from the inverting input, and hand back that, the other input and the output."""
+        plus, out = (x, y - 1.25), (x + 2.15, y - 0.625)
+        self.wire(out, (x, y + 0.625), (x, y - 1.875), out)
+        self.write(x + 0.35, y, "$-$")
+        self.write(x + 0.35, plus[1], "$+$")
+        return (x, y), plus, out
 
     def branch(self, left: float, right: float, y: float, labels: Mapping[str, str], name: str) -> None:
         kinds = [kind for kind in ("resistor", "capacitor") if f"{name} {kind}" in labels]
@@ -101,22 +111,20 @@ class _Sketch:
         for k, kind in enumerate(kinds):
             self.component(kind, left, right, y + k * _GAP, labels[f"{name} {kind}"])
 
-    def stage(
-        self, start: tuple[float, float], labels: Mapping[str, str], *, inverts: bool = True, length: float = _BRANCH
-    ) -> tuple[float, float]:
+    def stage(self, start: Place, labels: Mapping[str, str], *, inverts: bool = True, length: float = _BRANCH) -> Place:
         """Draw from the start of the input branch, and hand back the place of the output."""
         (x, y), is_long = start, "series capacitor" in labels
         node = x + length + 0.8 * ("input capacitor" in labels and "input resistor" in labels)
         self.branch(x, node, y, labels, "input")
-        amplifier = self.parts.add(elements.Opamp(sign=True).at((node + 0.7, y)).anchor("in1").theta(0))
+        inverting, other, tip = self.amplifier(node + 0.7, y)
         width = 6.4 if is_long else 4.2 if "input" in labels else 3.3
-        out, top = (node + width, amplifier.out[1]), y + 1.3
-        self.wire(amplifier.in1, (node, y), (node, top))
+        out, top = (node + width, tip[1]), y + 1.3
+        self.wire(inverting, (node, y), (node, top))
         self.branch(node, out[0], top, labels, "feedback")
-        self.wire((out[0], top), out, amplifier.out)
+        self.wire((out[0], top), out, tip)
         self.join((node, y), out)
-        plus = (node + 0.2, amplifier.in2[1])
-        self.wire(amplifier.in2, plus)
+        plus = (node + 0.2, other[1])
+        self.wire(other, plus)
         self.ground(*(plus if inverts else start))
         if not inverts:
             self.wire(plus, (node - 1, plus[1]))
@@ -124,12 +132,22 @@ class _Sketch:
             self.terminal(start if inverts else (node - 1, plus[1]), labels["input"], side=-1)
         return out
 
-    def finish(self) -> tuple[float, float]:
-        """The size in inches."""
-        self.parts.draw(show=False)
-        box = self.parts.get_bbox()
-        left, right, low, high = box.xmin - 1, box.xmax + 1, box.ymin - 0.2, box.ymax + 0.8
-        self.axes.set(xlim=(left, right), ylim=(low, high), aspect="equal")
-        self.axes.set_axis_off()
-        scale = min(_INCHES_PER_UNIT, WIDTH / (right - left))
-        return scale * (right - left), scale * (high - low)
+    def finish(self) -> Drawing:
+        ends = [
+            (x + side * label_width(text) / 2 / _UNIT, y + side * 0.3)
+            for (x, y), text in self.words
+            for side in (-1, 1)
+        ]
+        xs, ys = zip(*ends, *(place for wire in self.wires for place in wire), strict=True)
+        left, low = min(xs) - 0.2, min(ys) - 0.1
+        unit = min(_UNIT, WIDTH / (max(xs) + 0.2 - left))
+
+        def at(place: Place) -> Place:
+            return unit * (place[0] - left), unit * (place[1] - low)
+
+        drawing = Drawing(*at((max(xs) + 0.2, max(ys))))
+        drawing.add(Ink(thickness=0.8), *(list(map(at, wire)) for wire in self.wires))
+        for place, is_open in self.dots:
+            drawing.shapes.append(Disc(*at(place), 2.2 if is_open else 1.4, Ink(fill=WHITE if is_open else BLACK)))
+        drawing.labels += [Label(*at(place), text) for place, text in self.words]
+        return drawing

@@ -1,54 +1,63 @@
 """A sheet as plain text."""
 
+import os
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
 
-from symctl.derivation.blocks import Box, Display, Plain, Prose, Table
+from symctl.derivation.blocks import Display, Image, Prose, Table
 from symctl.derivation.figures import Figure
 from symctl.derivation.record import Chapter
 from symctl.rendering.layout import lay_out, table_or_display
 from symctl.rendering.options import DEFAULTS, Options
-from symctl.rendering.outline import Heading, Item, Title, outline, paragraphs, printable, spans
+from symctl.rendering.outline import AMBER, GREEN, RED, Answer, Contents, Heading, Item, Title, outline
+from symctl.rendering.paragraphs import Paragraph
 from symctl.rendering.tree import parse
 from symctl.rendering.unicode_maths import columns, drawn, inline, measure, pad
 
 _INDENT = "    "
+_TINTS = {RED: 31, GREEN: 32, AMBER: 33}
 
 
 def to_text(
     chapters: Sequence[Chapter], width: int = 100, bold: Callable[[str], str] = str, options: Options = DEFAULTS
 ) -> str:
-    lines = [line.rstrip() for item in outline(chapters) for line in (*_lines(item, width, bold), "")]
+    items = [item for item in outline(chapters, options) if not isinstance(item, Contents)]
+    lines = [line.rstrip() for item in items for line in (*_lines(item, width, bold), "")]
     return "\n".join(lines).strip("\n") + "\n"
 
 
-def sentence(prose: Prose | str, space: str = " ") -> str:
-    return "".join(inline(parse(x)).strip().replace(" ", space) if is_maths else x for is_maths, x in spans(prose))
+def sentence(prose: Prose | str) -> str:
+    return _words(Paragraph.of(prose if isinstance(prose, str) else prose.text), " ")
+
+
+def _words(paragraph: Paragraph, space: str) -> str:
+    return "".join(inline(parse(x)).strip().replace(" ", space) if is_maths else x for is_maths, x in paragraph.spans)
 
 
 def _lines(item: Item, width: int, bold: Callable[[str], str]) -> Iterator[str]:
     match item:
         case Title():
-            yield from (bold(printable(line)) for line in (item.text, " · ".join(item.details)) if line)
+            yield from (bold(line) for line in (item.text, " · ".join(item.details)) if line)
         case Heading():
-            yield bold(printable(item.text))
+            is_styled = item.colour and bold(item.text) != item.text and not os.environ.get("NO_COLOR")
+            yield bold(f"\x1b[{_TINTS[item.colour]}m{item.text}\x1b[39m" if is_styled else item.text)
             if item.level < 3:
                 yield "=-"[item.level - 1] * min(columns(item.text), width)
-        case Prose():
-            wrapped = textwrap.wrap(sentence(item, "\0"), width, break_on_hyphens=False)
+        case Paragraph():
+            wrapped = textwrap.wrap(_words(item, "\0"), width, break_on_hyphens=False)
             yield from (line.replace("\0", " ") for line in wrapped)
-        case Plain():
-            yield from "\n\n".join(textwrap.fill(paragraph, width) for paragraph in paragraphs(item)).split("\n")
         case Display():
             yield from _display(item, width)
         case Table():
             fitted = table_or_display(item, width - len(_INDENT), measure, 3)
             yield from _table(fitted) if isinstance(fitted, Table) else _display(fitted, width)
         case Figure():
-            yield from _lines(Prose(f"Figure (drawn in the PDF): {item.caption}"), width, bold)
-        case Box():
-            inner = [line.rstrip() for block in item.blocks for line in _lines(block, width - 4, bold)]
-            size = max(map(columns, inner))
+            yield from _lines(Paragraph.of(f"Figure (drawn in the PDF): {item.caption}"), width, bold)
+        case Image():
+            yield "Image (shown in the PDF)."
+        case Answer():
+            inner = [line.rstrip() for block in item.items for line in _lines(block, width - 4, bold)]
+            size = max(map(columns, inner), default=0)
             yield f"┌─{'─' * size}─┐"
             yield from (f"│ {pad(line, size)} │" for line in inner)
             yield f"└─{'─' * size}─┘"

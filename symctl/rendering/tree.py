@@ -2,35 +2,11 @@
 
 import re
 from dataclasses import dataclass
-from enum import Enum, auto
+from functools import lru_cache
 
-from symctl.greek import GREEK
+from symctl.rendering.macros import ACCENTS, ATOMS, DELIMITERS, ENVIRONMENTS, FONTS, WORDS, Shape
 
-
-class Shape(Enum):
-    LETTER = auto()
-    NUMBER = auto()
-    SIGN = auto()
-    TIMES = auto()
-    RELATION = auto()
-    PUNCTUATION = auto()
-    GAP = auto()
-    OPERATOR = auto()
-    WORDS = auto()
-    OPEN = auto()
-    CLOSE = auto()
-    ACCENT = auto()
-    """parts: the base. text: the combining mark."""
-    FRACTION = auto()
-    """parts: top, bottom."""
-    ROOT = auto()
-    """parts: the radicand. text: the index."""
-    SCRIPT = auto()
-    """parts: base, subscript, superscript."""
-    FENCE = auto()
-    """parts: the body. text: the two delimiters."""
-    MATRIX = auto()
-    """parts: the entries, row by row."""
+__all__ = ["Node", "Nodes", "Shape", "is_tall", "parse", "rows_of", "source"]
 
 
 @dataclass(frozen=True)
@@ -45,35 +21,17 @@ class Node:
 
 Nodes = tuple[Node, ...]
 
-_ATOMS = {
-    **{f"\\{name}": (Shape.LETTER, letter) for name, letter in GREEK.items()},
-    **{f"\\{name}": (Shape.OPERATOR, name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "ln", "exp")},
-    **{f"\\{name}": (Shape.OPERATOR, name) for name in ("arcsin", "arccos", "arctan", "det", "arg", "log")},
-    **{f"\\{name}": (Shape.OPERATOR, name) for name in ("lim", "max", "min")},
-    **{mark: (Shape.RELATION, mark) for mark in "=<>"},
-    **{mark: (Shape.PUNCTUATION, mark) for mark in ",;:"},
-    **{mark: (Shape.LETTER, mark) for mark in "/!'."},
-    "+": (Shape.SIGN, "+"), "-": (Shape.SIGN, "−"), r"\pm": (Shape.SIGN, "±"),
-    r"\cdot": (Shape.TIMES, "·"), r"\times": (Shape.TIMES, "×"),
-    r"\approx": (Shape.RELATION, "≈"), r"\ne": (Shape.RELATION, "≠"), r"\le": (Shape.RELATION, "≤"),
-    r"\ge": (Shape.RELATION, "≥"), r"\to": (Shape.RELATION, "→"), r"\Leftrightarrow": (Shape.RELATION, "⇔"),
-    r"\,": (Shape.GAP, " "), r"\quad": (Shape.GAP, "  "), r"\qquad": (Shape.GAP, "    "),
-    r"\varepsilon": (Shape.LETTER, "ε"), r"\infty": (Shape.LETTER, "∞"), r"\top": (Shape.LETTER, "⊤"),
-    r"\cdots": (Shape.LETTER, "…"), r"\vdots": (Shape.LETTER, "⋮"), r"\sum": (Shape.OPERATOR, "Σ"),
-    r"\circ": (Shape.LETTER, "°"), r"\%": (Shape.LETTER, "%"), r"\int": (Shape.OPERATOR, "∫"),
-    r"\Rightarrow": (Shape.RELATION, "⇒"), r"\in": (Shape.RELATION, "∈"), r"\mp": (Shape.SIGN, "∓"),
-    r"\Bigl(": (Shape.OPEN, "("), r"\Bigr)": (Shape.CLOSE, ")"), r"\varphi": (Shape.LETTER, "φ"),
-}  # fmt: skip
-_WORDS = {r"\text": Shape.WORDS, r"\operatorname": Shape.OPERATOR, r"\mathit": Shape.LETTER, r"\mathbf": Shape.LETTER}
-_ACCENTS = {r"\hat": "\u0302", r"\tilde": "\u0303", r"\dot": "\u0307", r"\ddot": "\u0308", r"\bar": "\u0304"}
 _TOKEN = re.compile(
-    r"\s*(\\Big[lr][()]|\\(?:left|right)[.|()\[\]]|\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|\d+(?:\.\d+)?|\S)"
+    r"\s*(\\Big[lr][()]|\\mathbf\{1\}|\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|[0-9]+(?:\.[0-9]+)?|\S|\Z)"
 )
+_TEXT = re.compile(r"\s*\{((?:[^\\{}$%&#^_~]|\\[%&_#])*)\}")
+_ENDS = ("", "}", "&", "\\\\", r"\right", *(rf"\end{{{name}}}" for name in ENVIRONMENTS))
 
 
+@lru_cache(maxsize=512)
 def parse(latex: str) -> Nodes:
-    """Raises ValueError on a macro outside the tested set, which an engine might print as a word."""
-    return _Parser(latex).nodes("")
+    """Raises ValueError on a macro outside the tested set, which an engine might run, or print as a word."""
+    return _Parser(latex).until("")
 
 
 def source(nodes: Nodes) -> str:
@@ -86,41 +44,49 @@ def source(nodes: Nodes) -> str:
 
 class _Parser:
     def __init__(self, latex: str) -> None:
-        self.latex, self.at = latex, 0
+        self.latex = latex
+        self.move(0)
 
-    def peek(self) -> str:
-        match = _TOKEN.match(self.latex, self.at)
-        return match[1] if match else ""
+    def move(self, at: int) -> None:
+        match = _TOKEN.match(self.latex, at)
+        assert match
+        self.at, self.next, self.after = at, match[1], match.end()
 
     def take(self) -> str:
-        match = _TOKEN.match(self.latex, self.at)
-        if not match:
-            raise ValueError(f"unfinished LaTeX: {self.latex}")
-        self.at = match.end()
-        return match[1]
+        token = self.next
+        self.move(self.after)
+        return token
+
+    def fault(self, cause: str) -> ValueError:
+        return ValueError(f"{cause} in {self.latex}")
 
     def nodes(self, *ends: str) -> Nodes:
         found = []
-        while (token := self.peek()) not in ends and not (token.startswith(r"\right") and r"\right" in ends):
+        while self.next not in _ENDS and self.next not in ends:
             found.append(self.scripted())
         return tuple(found)
 
     def until(self, closing: str) -> Nodes:
-        body = self.nodes(closing)
-        self.take()
+        body = self.nodes()
+        if (found := self.take()) != closing:
+            raise self.fault(f"{found} is out of place" if found else f"{closing} is missing")
         return body
 
     def argument(self) -> Nodes:
-        if self.peek() != "{":
+        if self.next[:1].isdigit() and len(digit := self.next[0]) < len(self.next):
+            self.move(self.after - len(self.next) + 1)
+            return (Node(Shape.NUMBER, digit, digit),)
+        if self.next != "{":
             return (self.atom(),)
         self.take()
         return self.until("}")
 
     def scripted(self) -> Node:
-        start, base = self.at, self.atom()
+        start, base = self.at, Node(Shape.GROUP, "{}", parts=((),)) if self.next in ("_", "^") else self.atom()
         scripts: dict[str, Nodes] = {}
-        while self.peek() in ("_", "^"):
-            mark = self.take()
+        while self.next in ("_", "^"):
+            if (mark := self.take()) in scripts:
+                raise self.fault(f"{mark} stands twice on one letter")
             scripts[mark] = self.argument()
         parts = ((base,), scripts.get("_", ()), scripts.get("^", ()))
         return self.node(start, Shape.SCRIPT, "", parts) if scripts else base
@@ -130,34 +96,62 @@ class _Parser:
 
     def atom(self) -> Node:
         start, token = self.at, self.take()
-        if token in _ATOMS:
-            return self.node(start, *_ATOMS[token])
-        if token[0].isalnum():
+        if token in ATOMS:
+            return self.node(start, *ATOMS[token])
+        if token[:1].isalnum() and token.isascii():
             return self.node(start, Shape.NUMBER if token[0].isdigit() else Shape.LETTER, token)
-        if token in _WORDS:
-            end = self.latex.index("}", self.at)
-            text, self.at = self.latex[self.at + 1 : end], end + 1
-            return self.node(start, _WORDS[token], "𝟏" if token == r"\mathbf" else text)
-        if token in _ACCENTS:
-            return self.node(start, Shape.ACCENT, _ACCENTS[token], (self.argument(),))
+        if token in WORDS:
+            return self.node(start, WORDS[token], self.words(token))
+        if token in ACCENTS:
+            return self.node(start, Shape.ACCENT, ACCENTS[token], (self.argument(),))
+        if token in FONTS:
+            return self.node(start, Shape.GROUP, token, (self.argument(),))
+        if token == "{":
+            return self.node(start, Shape.GROUP, "", (self.until("}"),))
         if token == r"\frac":
             return self.node(start, Shape.FRACTION, "", (self.argument(), self.argument()))
         if token == r"\sqrt":
-            index = source(self.atom().parts[0]) if self.peek() == "[" else ""
+            index = source(self.atom().parts[0]) if self.next == "[" else ""
+            if not re.fullmatch("[A-Za-z0-9]*", index):
+                raise self.fault("the index of a root is not a number or a letter")
             return self.node(start, Shape.ROOT, index, (self.argument(),))
         if token in ("(", "["):
-            closing = ")" if token == "(" else "]"
-            return self.node(start, Shape.FENCE, token + closing, (self.until(closing),))
-        if token.startswith(r"\left"):
-            body = self.nodes(r"\right")
-            return self.node(start, Shape.FENCE, token[-1] + self.take()[-1], (body,))
-        if token == r"\begin{bmatrix}":
-            cells, ends = [], list[str]()
-            while ends[-1:] != [r"\end{bmatrix}"]:
-                cells.append(self.nodes("&", "\\\\", r"\end{bmatrix}"))
-                ends.append(self.take())
-            return self.node(start, Shape.MATRIX, "", tuple(cells), next(k for k, x in enumerate(ends, 1) if x != "&"))
-        raise ValueError(f"{token} is outside the tested set of LaTeX: {self.latex}")
+            body = self.nodes(")", "]")
+            return self.node(start, Shape.FENCE, token + (self.take() if self.next in (")", "]") else "."), (body,))
+        if token == r"\left":
+            left, body = self.delimiter(), self.until(r"\right")
+            return self.node(start, Shape.FENCE, left + self.delimiter(), (body,))
+        if token.startswith(r"\begin") and token[7:-1] in ENVIRONMENTS:
+            return self.matrix(start, token[7:-1])
+        if token in _ENDS or token in ("_", "^"):
+            raise self.fault("an argument is missing")
+        raise self.fault(f"{token} is not an allowed macro or sign")
+
+    def words(self, macro: str) -> str:
+        match = _TEXT.match(self.latex, self.at)
+        if not match or (WORDS[macro] is not Shape.WORDS and not re.fullmatch(r"[A-Za-z0-9 ]+", match[1])):
+            raise self.fault(f"{macro} holds more than plain words")
+        self.move(match.end())
+        return match[1].replace("\\", "")
+
+    def delimiter(self) -> str:
+        if self.next not in DELIMITERS:
+            raise self.fault(r"\left or \right has no bracket")
+        return DELIMITERS[self.take()]
+
+    def matrix(self, start: int, name: str) -> Node:
+        rows = [[self.nodes()]]
+        while (end := self.take()) in ("&", "\\\\"):
+            rows += [[]] * (end != "&")
+            rows[-1].append(self.nodes())
+        if end != rf"\end{{{name}}}":
+            raise self.fault(rf"\end{{{name}}} is missing")
+        rows = rows[:-1] if len(rows) > 1 and rows[-1] == [()] else rows
+        columns = max(map(len, rows))
+        if columns > (2 if name == "cases" else 80):
+            raise self.fault(f"{name} has too many columns")
+        cells = tuple(cell for row in rows for cell in (*row, *[()] * (columns - len(row))))
+        return self.node(start, Shape.MATRIX, name, cells, columns)
 
 
 def rows_of(matrix: Node) -> list[tuple[Nodes, ...]]:

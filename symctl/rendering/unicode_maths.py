@@ -11,7 +11,9 @@ _BINDING = (Shape.SIGN, Shape.TIMES, Shape.RELATION, Shape.PUNCTUATION, Shape.GA
 
 
 def columns(text: str) -> int:
-    return sum(not unicodedata.combining(c) for c in text)
+    if text.isascii():
+        return len(text)
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text if not unicodedata.combining(c))
 
 
 def pad(text: str, size: int) -> str:
@@ -81,7 +83,10 @@ def _text(node: Node) -> str:
             return f"{radicand}^(1/{node.text})" if node.text else f"√{radicand}"
         case Shape.FENCE:
             left, right = tuple(node.text)
-            return f"[{inline(node.parts[0])}]" if left == "." else f"{left}{inline(node.parts[0])}{right}"
+            body = inline(node.parts[0])
+            return f"[{body}]" if node.text == ".|" else f"{left.strip('.')}{body}{right.strip('.')}"
+        case Shape.GROUP:
+            return inline(node.parts[0])
         case Shape.ACCENT:
             return unicodedata.normalize("NFC", inline(node.parts[0]) + node.text)
         case Shape.SCRIPT:
@@ -108,4 +113,6 @@ def _matrix(matrix: Node) -> list[str]:
     sizes = [max(map(columns, column)) for column in zip(*cells, strict=True)]
     lines = ["   ".join(" " * (size - columns(x)) + x for x, size in zip(row, sizes, strict=True)) for row in cells]
     edges = ["[]"] if len(lines) == 1 else ["⎡⎤", *["⎢⎥"] * (len(lines) - 2), "⎣⎦"]
+    if matrix.text not in ("bmatrix", "pmatrix"):
+        edges = [{"vmatrix": "││", "cases": "│ "}.get(matrix.text, "  ")] * len(lines)
     return [f"{edge[0]} {line} {edge[1]}" for line, edge in zip(lines, edges, strict=True)]

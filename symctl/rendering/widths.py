@@ -46,7 +46,7 @@ def _width(node: Node, level: int) -> float:
         case Shape.GAP:
             return len(node.text) / 2 if len(node.text) > 1 else 0.17
         case Shape.OPERATOR:
-            return 0.47 * len(node.text) + (1.3 if node.text == "Σ" else 0.34)
+            return 0.47 * len(node.text) + (0.34 if node.text.isascii() else 1.3)
         case Shape.WORDS:
             return 0.48 * len(node.text)
         case Shape.OPEN | Shape.CLOSE:

@@ -11,6 +11,7 @@ from oracles import needs_tex
 import symctl
 from symctl.rendering.engines import run_pdflatex
 from symctl.rendering.latex import to_latex
+from symctl.rendering.outline import outline
 from symctl.sheet import chapters_of
 
 ROOT = Path(__file__).parents[2]
@@ -45,12 +46,15 @@ def test_nothing_crosses_the_margin_and_no_macro_prints_as_a_word(sheet, engine,
 
 @needs_tex
 def test_pdflatex_has_no_complaint(sheet):
-    assert not re.findall("Overfull.*|Missing character.*", run_pdflatex(to_latex(chapters_of(sheet)), {})[1])
+    assert not re.findall(
+        "Overfull.*|Missing character.*", run_pdflatex(to_latex(list(outline(chapters_of(sheet))), "a4", {}), {})[1]
+    )
 
 
 def test_the_style_of_a_hand_out(sheet):
     assert not re.findall(
-        r"\d\.0(?!\d)|\+ -|- -|(?<![\d.])1 \\cdot|(?<![\d.])1j|\\log|e\^\{[^{}]*j", to_latex(chapters_of(sheet))
+        r"\d\.0(?!\d)|\+ -|- -|(?<![\d.])1 \\cdot|(?<![\d.])1j|\\log|e\^\{[^{}]*j",
+        to_latex(list(outline(chapters_of(sheet))), "a4", {}),
     )
 
 

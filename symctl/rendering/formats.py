@@ -1,0 +1,54 @@
+"""A sheet in each format, as bytes. A writer is imported only when its format is asked for."""
+
+from collections.abc import Sequence
+
+from symctl.derivation.blocks import Image
+from symctl.derivation.record import Chapter
+from symctl.rendering.options import Options
+from symctl.rendering.outline import Item, outline, paper_of
+
+Files = dict[str, bytes]
+
+
+def rendered(chapters: Sequence[Chapter], extension: str, options: Options, folder: str) -> tuple[bytes, Files]:
+    """The file, and the pictures that it expects in a folder beside it."""
+    if extension == ".txt":
+        from symctl.rendering.terminal import to_text
+
+        return to_text(chapters, options=options).encode(), {}
+    if extension == ".json":
+        from symctl.rendering.json_output import to_json
+
+        return to_json(chapters, options).encode(), {}
+    items, paper = list(outline(chapters, options)), paper_of(chapters, options)
+    if extension == ".html":
+        from symctl.rendering.html import to_html
+
+        return to_html(items, paper).encode(), {}
+    if extension == ".md":
+        from symctl.rendering.markdown import with_linked_pictures
+
+        text, files = with_linked_pictures(items, folder)
+        return text.encode(), files
+    from symctl.rendering import engines
+
+    names, files = _images(items, folder if extension == ".tex" else "images")
+    if extension == ".pdf" and options.engine == "typst":
+        from symctl.rendering.typst_source import to_typst
+
+        return engines.typst_pdf(to_typst(items, paper, names), files), {}
+    from symctl.rendering.latex import to_latex
+
+    latex = to_latex(items, paper, names)
+    return (latex.encode(), files) if extension == ".tex" else (engines.run_pdflatex(latex, files)[0], {})
+
+
+def _images(items: Sequence[Item], folder: str) -> tuple[dict[Image, str], Files]:
+    from symctl.rendering.images import converted
+
+    names, files = {}, {}
+    for number, image in enumerate(dict.fromkeys(item for item in items if isinstance(item, Image)), 1):
+        usable = converted(image, "pdf")
+        names[image] = f"{folder}/image-{number}.{usable.format}"
+        files[names[image]] = usable.data
+    return names, files

@@ -1,0 +1,20 @@
+"""Running text as Typst markup. All words go in as string literals."""
+
+import re
+
+from symctl.rendering.paragraphs import Paragraph
+from symctl.rendering.typst_maths import maths, string
+
+
+def plain(text: str) -> str:
+    """A word too long for a line may break anywhere."""
+    pieces = re.split(r"(?<=\S{30})(?=\S)", text) if re.search(r"\S{31}", text) else [text]
+    return "#sym.zws;".join(f"#{string(piece)};" for piece in pieces)
+
+
+def paragraph(item: Paragraph) -> str:
+    return "".join(f"${maths(x)}$" if is_maths else plain(x) for is_maths, x in item.spans)
+
+
+def prose(text: str) -> str:
+    return paragraph(Paragraph.of(text))
