@@ -15,6 +15,7 @@ from symctl.plans import Job, Outcome, Plan, plan_file, plan_tables
 from symctl.problems import Attempt
 from symctl.reading.files import ProblemFile, read_text
 from symctl.rendering import files
+from symctl.rendering.options import Options
 from symctl.solution import Solution, record_of
 from symctl.stages import CHECKING, stage
 
@@ -66,9 +67,14 @@ class Report:
             for x in markings
         )
 
-    def save(self, path: str | os.PathLike[str], *, engine: str = "typst") -> None:
-        """Write a .pdf, .tex, .txt or .json file. With `engine="latex"` an installed TeX makes the PDF."""
-        files.save(self._chapters, Path(path), engine)
+    def save(self, path: str | os.PathLike[str], *, paper: str | None = None, engine: str = "typst") -> None:
+        """Write a marked sheet or JSON, by the extension. With `engine="latex"` an installed TeX makes the PDF."""
+        files.save(self._chapters, Path(path), Options(paper=paper, engine=engine))
+
+    def _repr_markdown_(self) -> str:
+        from symctl.rendering.notebook import in_notebook
+
+        return in_notebook(self._chapters)
 
     def __str__(self) -> str:
         from symctl.rendering.report_text import report_text

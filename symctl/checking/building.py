@@ -19,6 +19,8 @@ class Style:
     logarithm: str = "log10"
     is_in_degrees: bool = False
     """Whether an inverse trigonometric function gives degrees."""
+    is_percentage: bool = False
+    """Whether a bare number from 1 up is one."""
     is_ragged: bool = False
     """Whether short rows end in zeros that were left out, as in a Routh table."""
     keeps_digits: bool = False

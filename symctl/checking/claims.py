@@ -1,8 +1,9 @@
 """A claim, from what was typed to the values that it may mean."""
 
 import copy
+import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from decimal import Decimal
@@ -14,13 +15,12 @@ from sympy.logic.boolalg import Boolean
 
 from symctl.algebra.matrices import Matrix
 from symctl.algebra.symbols import s, t
-from symctl.checking import spellings
+from symctl.checking import layouts, named_roots, spellings, words
 from symctl.checking.building import ClaimBuilder, Style, padded
 from symctl.checking.intervals import as_comparisons
-from symctl.checking.rounding import Literal, exact, literal
+from symctl.checking.rounding import as_measured, literal
 from symctl.declaration import Kind
 from symctl.errors import InputError
-from symctl.reading.limits import LARGEST_ORDER
 from symctl.reading.names import key
 from symctl.reading.objects import exact_number
 from symctl.reading.parser import Parser
@@ -36,7 +36,13 @@ FLOAT_DIGITS = 12
 LISTS = (Kind.LIST, Kind.SET, Kind.ROOTS)
 _MATRICES = (Kind.MATRIX, Kind.COLUMNS, Kind.TRANSFORM_MATRIX, Kind.SIGNAL_MATRIX)
 _SIGNALS = (Kind.SIGNAL, Kind.SIGNAL_MATRIX)
-_RATIOS = ("gain_margin", "K", "critical_gain")
+_FUNCTIONS = (Kind.POLYNOMIAL, Kind.TRANSFORM, Kind.TRANSFORM_MATRIX, *_SIGNALS)
+_RATIOS = ("gain_margin", "K", "critical_gain", "magnitude")
+_COUNTS = ("system_type", "encirclements", "rank", "rhp_roots", "axis_roots", "open_loop_rhp_poles")
+
+
+class _ForeignName(InputError):
+    """A name that is no parameter of the problem."""
 
 
 @dataclass(frozen=True)
@@ -53,14 +59,22 @@ def symbols_of(value: Any) -> set[sp.Symbol]:
 class ClaimReader(Reader):
     """Reads one claim with the names of its problem, and in the shape of the right value."""
 
-    def __init__(self, reader: Reader, name: str, kind: Kind, right: Any, parameters: set[sp.Symbol]) -> None:
+    def __init__(
+        self, reader: Reader, name: str, kind: Kind, values: Mapping[str, Any], parameters: set[sp.Symbol]
+    ) -> None:
+        """`values` are the right ones, of this step and of the others."""
         vars(self).update(vars(reader), names=copy.deepcopy(reader.names))
-        self.name, self.kind, self.right, self.style = name, kind, right, Style()
-        self.allowed = parameters | symbols_of(right) | {s, t}
+        self.name, self.kind, self.values, self.right, self.style = name, kind, values, values[name], Style()
+        self.allowed = parameters | symbols_of(self.right) | ({s, t} if kind in _FUNCTIONS else set())
         own = {key(x.name): x for x in self.allowed - {s, t}}
         for symbol in own.values():
             self.names.declare(symbol.name)
-        others = {"I": sp.I, "i": sp.I, "E": sp.E, "e": sp.E, "p": s, "w": own.get("omega"), "eps": own.get("epsilon")}
+        others = {"I": sp.I, "i": sp.I, "E": sp.E, "e": sp.E, "w": own.get("omega"), "eps": own.get("epsilon")}
+        others |= dict.fromkeys(("p", "lambda", "x") if kind is Kind.POLYNOMIAL else "p" * (s in self.allowed), s)
+        # The P of a Riccati equation is symmetric.
+        others |= {
+            f"p{name[:0:-1]}": x for name, x in own.items() if re.fullmatch("p[1-9]{2}", name) and x not in parameters
+        }
         self._references = {name: x for name, x in others.items() if x is not None} | own
         self._references |= {spellings.INFINITY: sp.oo, spellings.DEGREE: sp.pi / 180}
 
@@ -68,66 +82,90 @@ class ClaimReader(Reader):
         """Each way to read the claim, the likeliest first; each has a value for every side of a chain."""
         raw = as_lists(sorted(raw, key=str) if isinstance(raw, set | frozenset) else raw)
         if isinstance(raw, str):
-            raw = spellings.cleaned(raw)
-        found, errors = [], []
-        for variant, style in self._variants(raw):
+            raw = layouts.with_names_put_in(spellings.cleaned(raw))
+        found, errors = list[list[Claim]](), []
+        for variant, style in itertools.product(self._spellings(raw), self._styles(str(raw))):
             self.style = style
             try:
-                found.append([self._claim(side) for side in self._sides(variant)])
+                if (sides := self._chain(variant)) and [x.value for x in sides] not in [
+                    [x.value for x in y] for y in found
+                ]:
+                    found.append(sides)
             except InputError as error:
                 errors.append(error)
         if not found:
             raise errors[0]
-        value = found[0][-1].value
-        if self.kind is Kind.SHARE and "%" not in str(raw) and value.is_real and value >= 1:
-            found.insert(0, [Claim(x.value / 100, x.typed / 100) for x in found[0]])
         return found
 
-    def _variants(self, raw: Any) -> Iterator[tuple[Any, Style]]:
-        text = str(raw) if isinstance(raw, str | list) else ""
+    def _styles(self, text: str) -> Iterator[Style]:
         logarithms = ["log10", "ln"] if re.search("log(?!10)", text) else ["ln"]
-        is_angle = (self.kind is Kind.ANGLE or self.name == "phase") and re.search("a(?:rc)?(?:tan|sin|cos)", text)
-        for logarithm in logarithms if self.kind is Kind.DECIBELS or self.name == "magnitude" else logarithms[::-1]:
-            for is_in_degrees in (True, False) if is_angle else (False,):
-                yield raw, (style := Style(logarithm, is_in_degrees, self.name == "routh_table"))
-        if isinstance(raw, str) and self.kind in LISTS + _MATRICES and spellings.with_decimal_points(raw) != raw:
-            yield spellings.with_decimal_points(raw), style
+        is_gain = self.kind is Kind.DECIBELS or self.name == "magnitude" or "dB" in text
+        degrees = [True, False] if self._is_angle and re.search("a(?:rc)?(?:tan|sin|cos)", text) else [False]
+        for logarithm, is_in_degrees, is_percentage in itertools.product(
+            logarithms if is_gain else logarithms[::-1],
+            degrees[::-1] if re.search("pi|π", text) else degrees,
+            [True, False] if self.kind is Kind.SHARE else [False],
+        ):
+            yield Style(logarithm, is_in_degrees, is_percentage, is_ragged=self.name.endswith("_table"))
 
-    def _sides(self, raw: Any) -> list[Any]:
-        """The values of `K = 2√2 ≈ 2.83`, without the name."""
-        if not isinstance(raw, str) or self.kind in (Kind.CONDITION, Kind.VALUES):
-            return [raw]
+    @property
+    def _is_angle(self) -> bool:
+        return self.kind is Kind.ANGLE or self.name.endswith("_angles")
+
+    def _spellings(self, raw: Any) -> Iterator[Any]:
+        if not isinstance(raw, str):
+            yield raw
+            return
+        text = layouts.as_table(raw) if self.name.endswith("_table") else raw
+        yield (text := layouts.as_signal(text) if self.kind in _SIGNALS else text)
+        yield from spellings.without_tight_commas(text)
+        if isinstance(self.right, sp.MatrixBase) and len(self.right) > 1:
+            yield from layouts.as_matrices(text, self.right.shape, is_symmetric=self.name in ("P", "Q", "P_t"))
+        elif self.kind in LISTS and re.fullmatch(r"[^\s,;=\[\]{}]+(?: +[^\s,;=\[\]{}]+)+", text):
+            yield f"[{text}]"
+
+    def _chain(self, raw: Any) -> list[Claim]:
+        """The values of `K = 2√2 ≈ 2.83`, without the name and the formula in letters."""
+        if not isinstance(raw, str) or self.kind in (Kind.CONDITION, Kind.VALUES, Kind.NAMES):
+            return [self._claim(raw)]
         if self.kind in LISTS:
-            return spellings.sides(spellings.as_list(raw))
-        sides = spellings.sides(spellings.as_signal(raw) if self.kind in _SIGNALS else raw)
+            return list(map(self._claim, spellings.sides(spellings.as_list(raw))))
+        sides = spellings.sides(raw)
         if self.kind is Kind.POLYNOMIAL and len(sides) > 1 and sides[-1] == "0":
             sides.pop()
         while len(sides) > 1 and self._is_label(sides[0]):
             sides.pop(0)
-        return sides
+        return list(map(self._claim, sides))
 
     def _is_label(self, text: str) -> bool:
-        """Whether a side is a name, such as Φ(t) or det(sI - A), and not a value."""
-        if re.fullmatch(rf"{spellings.NAME}(?:\((?:[stpz]|j?\s*(?:ω|\\?omega|w))\))?", text):
-            return text not in ("s", "pi", spellings.INFINITY)
-        with suppress(InputError):
+        """Whether a side is a name or a formula in names, such as Φ(t) or det(sI - A), and not a value."""
+        if re.fullmatch(
+            rf"%?{spellings.NAME}\s*%?(?:\((?:[stpz%]|j?\s*(?:ω|\\?omega|w)|\+?\s*{spellings.INFINITY}\s*)\))?", text
+        ):
+            return not re.fullmatch(r"s|pi|π|\\pi|(?:exp|sin|cos)\(t\)", text)
+        try:
             self._claim(text)
-            return False
-        return bool(re.match(r"[^\W\d]|\\|\||\(s\s*I|1\s*\+|20\s*\\?log", text))
+        except _ForeignName:
+            return True
+        except InputError:
+            is_list = len(spellings.split(text, "[,;]")) > 1
+            return not is_list and bool(re.match(r"[^\W\d]|\\|\||\(s\s*I|1\s*\+|20\s*\\?log", text))
+        return False
 
     def _claim(self, raw: Any) -> Claim:
         self.style = replace(self.style, keeps_digits=False)
         value = self._value(raw)
-        if foreign := sorted(x.name for x in symbols_of(value) - self.allowed):
-            own = ", ".join(sorted(x.name for x in self.allowed - {s, t})) or "none"
-            raise InputError(f"it holds the name {foreign[0]}, which this problem does not have (its names: {own})")
+        if self.kind is not Kind.NAMES and (foreign := sorted(x.name for x in symbols_of(value) - self.allowed)):
+            raise _ForeignName(f"it holds the name {foreign[0]}, which cannot stand in this answer")
         if any(x.has(sp.nan, sp.zoo) for x in parts(value)):
             raise InputError("it has no value")
         self.style = replace(self.style, keeps_digits=True)
         try:
-            return Claim(value, self._value(raw))
+            typed = self._value(raw)
         except InputError:
-            return Claim(value, value)
+            typed = value
+        is_percentage = self.style.is_percentage and "%" not in str(raw) and value.is_real and value >= 1
+        return Claim(value / 100, typed / 100) if is_percentage else Claim(value, typed)
 
     # Shapes
 
@@ -139,10 +177,9 @@ class ClaimReader(Reader):
         if self.kind is Kind.VALUES:
             return self._values(raw)
         if self.kind is Kind.NAMES:
-            self.allowed |= symbols_of(names := self.read(self.kind, raw))
-            return names
+            return self.read(self.kind, re.sub(r"\b[xz]_?\{?[0-9]\}?\s*=", "", raw) if isinstance(raw, str) else raw)
         if self.kind in LISTS:
-            is_empty = isinstance(raw, str) and spellings.is_nothing(raw)
+            is_empty = isinstance(raw, str) and words.is_nothing(raw)
             return [] if is_empty else self._members(raw)
         if isinstance(self.right, sp.MatrixBase) or (self.kind in _MATRICES and not isinstance(raw, str)):
             return self._shaped(raw)
@@ -155,7 +192,9 @@ class ClaimReader(Reader):
             return [x for item in raw for x in self._members(item)]
         if isinstance(raw, str):
             text = spellings.as_list(spellings.cleaned(raw))
-            return self._list(re.sub(r"^\\?\{(.*?)\\?\}$", r"\1", text), self.kind)
+            text, radians = re.subn(r"\s*\brad(?:ians?)?\b(?!/)", "", text) if self._is_angle else (text, 0)
+            members = self._list(re.sub(r"^\\?\{(.*?)\\?\}$", r"\1", text), self.kind)
+            return [as_measured(x) * 180 / sp.pi for x in members] if radians else members
         return [self._scalar(x, self.kind) for x in (raw if isinstance(raw, sp.MatrixBase) else [raw])]
 
     def _shaped(self, raw: Any) -> Any:
@@ -175,18 +214,27 @@ class ClaimReader(Reader):
     def _measure(self, raw: Any, kind: Kind) -> sp.Expr:
         if not isinstance(raw, str):
             return self._scalar(raw[0] if isinstance(raw, list) and len(raw) == 1 else raw, kind)
-        bare, factor = without_unit(raw, {"magnitude": Kind.DECIBELS, "phase": Kind.ANGLE}.get(self.name, kind))
-        if kind is Kind.SCALAR and self.name in _RATIOS and (decibels := without_unit(raw, Kind.DECIBELS)[0]) != raw:
-            return 10 ** (self._scalar(decibels, kind) / 20)
-        is_angle = kind is Kind.ANGLE or self.name == "phase"
-        bare = spellings.without_degrees(bare) if is_angle else spellings.degrees_as_factor(bare)
+        if self.name in _COUNTS:
+            raw = words.as_count(raw)
+        elif raw.lower() == "zero" or (self.name.startswith("gain_margin") and words.is_nothing(raw)):
+            return sp.S.Zero if raw.lower() == "zero" else sp.oo
+        if kind is Kind.SCALAR and self.name in _RATIOS:
+            decibels = without_unit(raw, Kind.DECIBELS)[0]
+            if decibels != raw or (self.name == "magnitude" and "log" in raw):
+                return 10 ** (as_measured(self._scalar(decibels, kind)) / 20)
+        bare, factor = without_unit(spellings.without_per_second(raw) if kind is Kind.FREQUENCY else raw, kind)
+        bare = spellings.without_degrees(bare) if self._is_angle else spellings.degrees_as_factor(bare)
         if kind in _MATRICES and re.search(r"\[|\\begin", bare):
             with suppress(InputError):
                 return self._shaped(bare)
-        return self._scalar(bare, kind) * factor
+        return self._scalar(bare, kind) if factor == 1 else as_measured(self._scalar(bare, kind)) * factor
 
     def _condition(self, raw: Any) -> Boolean:
         names = sorted(x.name for x in self.right.free_symbols or self.allowed - {s, t})
+        if isinstance(raw, str) and self.name == "stable" and words.is_marginal(raw):
+            return self._marginal()
+        if str(raw) in ("0", "1") and not self.name.endswith(("_when", "_positive")):
+            return sp.S(str(raw) == "1")
         if isinstance(raw, str):
             shown = [f"\\mathit{{{name}}}" if "\\" in raw and name.isalnum() else name for name in names]
             return super()._condition(as_comparisons(spellings.cleaned(raw), self.name, shown))
@@ -196,11 +244,19 @@ class ClaimReader(Reader):
             return sp.to_nnf(self._adopted(raw), simplify=False)
         return super()._condition(bool(raw) if type(raw).__name__ in ("bool", "bool_") else raw)
 
+    def _marginal(self) -> Boolean:
+        """It is a no, but says more than that, and passes only where all of it is true."""
+        poles = self.values.get("poles", [])
+        is_true = self.values.get("rhp_roots") == 0 and len(set(poles)) == len(poles) > 0
+        if not is_true and self.right != sp.true:
+            raise InputError("it says more than whether the system is stable; write yes or no")
+        return sp.false
+
     def _values(self, raw: Any) -> list[sp.Eq]:
         if isinstance(raw, dict):
             raw = [f"{name} = {value}" for name, value in raw.items()]
         if isinstance(raw, str):
-            raw = re.sub(r"^[\[{](.*)[\]}]$", r"\1", raw)
+            raw = layouts.as_assignments(raw)
         found = sp.And.make_args(self._assignments(raw))
         if not all(isinstance(x, sp.Eq) and any(side in self.allowed for side in x.args) for x in found):
             raise InputError("a value for each parameter is expected, as in a = 1, b = 2")
@@ -249,47 +305,18 @@ class ClaimReader(Reader):
     # SymPy's spelling of an answer
 
     def _without_sympy_calls(self, text: str) -> str:
-        text = spellings.calls(text, "Matrix", ", ".join)
-        for name, build in (("CRootOf", self._root), ("RootSum", self._root_sum), ("atan2", self._angle)):
+        text = spellings.calls(named_roots.with_sums_as_calls(text), "Matrix", ", ".join)
+        for name, build in (("CRootOf", named_roots.root), ("RootSum", named_roots.root_sum), ("atan2", self._angle)):
             text = spellings.calls(text, name, partial(self._named, build))
         return text
 
-    def _named(self, build: Callable[[list[str]], sp.Expr], arguments: list[str]) -> str:
-        value = build(arguments)
+    def _named(self, build: Callable[[list[str], named_roots.Read], sp.Expr], arguments: list[str]) -> str:
+        value = build(arguments, partial(self._scalar, kind=self.kind))
         self._references[name := f"x.value{len(self._references)}"] = value
         return f"({name})"
 
-    def _angle(self, arguments: list[str]) -> sp.Expr:
+    def _angle(self, arguments: list[str], read: named_roots.Read) -> sp.Expr:
         if len(arguments) != 2:
             raise InputError("atan2 takes 2 arguments")
-        angle = sp.atan2(*(self._scalar(x, self.kind) for x in arguments))
+        angle = sp.atan2(*map(read, arguments))
         return angle * 180 / sp.pi if self.style.is_in_degrees else angle
-
-    def _in_one_variable(self, text: str, variable: sp.Symbol | None = None) -> sp.PurePoly:
-        value = exact(self._scalar(text, self.kind))
-        unknowns = [variable] if variable else list(value.free_symbols - self.allowed or value.free_symbols)
-        if (
-            len(unknowns) != 1
-            or not value.is_polynomial(*unknowns)
-            or not 0 < sp.degree(value, *unknowns) <= 2 * LARGEST_ORDER
-        ):
-            raise InputError(f"{text} is not a polynomial in one variable of degree 1 to {2 * LARGEST_ORDER}")
-        return sp.PurePoly(value, *unknowns)
-
-    def _root(self, arguments: list[str]) -> sp.Expr:
-        polynomial = self._in_one_variable(arguments[0])
-        is_rational = all(c.is_Rational for c in polynomial.coeffs())
-        if not (is_rational and arguments[1:] in ([str(k)] for k in range(polynomial.degree()))):
-            raise InputError("CRootOf takes a polynomial with rational coefficients and the number of a root, from 0")
-        return sp.CRootOf(polynomial, int(arguments[1]))
-
-    def _root_sum(self, arguments: list[str]) -> sp.Expr:
-        if len(arguments) < 2 or not (term := re.fullmatch(r"Lambda\((\w+),(.*)\)", arguments[1], re.DOTALL)):
-            raise InputError(
-                "RootSum takes a polynomial and a function, as in RootSum(x^3 + x + 1, Lambda(x, exp(x*t)))"
-            )
-        variable = self._scalar(term[1], self.kind)
-        if not variable.is_Symbol or isinstance(variable, Literal):
-            raise InputError(f"{term[1]} cannot be the variable of a RootSum")
-        body = exact(self._scalar(term[2], self.kind))
-        return sp.RootSum.new(self._in_one_variable(arguments[0], variable), sp.Lambda(variable, body))

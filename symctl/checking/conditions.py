@@ -13,6 +13,7 @@ from symctl.algebra.assumptions import Assumptions
 from symctl.algebra.numeric import Point, to_rational
 from symctl.algebra.real_sets import SIGNS, Line, differences
 from symctl.checking.equality import compare
+from symctl.checking.rationalising import rationalised
 from symctl.checking.sampling import Sampler, with_fractions
 from symctl.errors import UndecidedError
 
@@ -40,7 +41,7 @@ class Overlap:
 
 def compare_conditions(claimed: Boolean, right: Boolean, known: Assumptions) -> Overlap:
     """Compare within the assumptions. A comparison does not hold where it is undefined."""
-    claimed, right, assumed = (_without_moduli(x) for x in (claimed, right, known.condition))
+    claimed, right, assumed = (rationalised(x) for x in (claimed, right, known.condition))
     if claimed == right:
         return Overlap()
     symbols = claimed.free_symbols | right.free_symbols
@@ -51,7 +52,10 @@ def compare_conditions(claimed: Boolean, right: Boolean, known: Assumptions) -> 
     try:
         if _agree_sign_by_sign(claimed, right, assumed, functions):
             return Overlap()
-        search.look_at(_decomposition(functions, order))
+        search.look_at(_decomposition(functions, order, is_thorough=False))
+        is_alike = search.extra is None and search.missing is None
+        if is_alike and len(order) > 1 and any(map(_may_have_isolated_points, (claimed, right))):
+            search.look_at(_decomposition(functions, order, is_thorough=True))
         return Overlap(search.extra, search.missing)
     except UndecidedError:
         search.look_at(_along_lines(functions, order, known))
@@ -61,18 +65,6 @@ def compare_conditions(claimed: Boolean, right: Boolean, known: Assumptions) -> 
 def _is_linked(part: Boolean, symbols: set[sp.Symbol], assumed: Boolean) -> bool:
     """Whether an assumption can bear on the symbols."""
     return bool(part.free_symbols & symbols) or any(len(x.free_symbols) > 1 for x in sp.And.make_args(assumed))
-
-
-def _without_moduli(condition: Boolean) -> Boolean:
-    """Each absolute value as its two cases."""
-    if isinstance(condition, sp.And | sp.Or):
-        return condition.func(*map(_without_moduli, condition.args))
-    inner = [x for x in sp.ordered(condition.atoms(sp.Abs)) if not x.args[0].has(sp.Abs, sp.I)]
-    if not inner:
-        return condition
-    x = inner[0].args[0]
-    cases = ((side * x >= 0) & _without_moduli(condition.xreplace({inner[0]: side * x})) for side in (1, -1))
-    return sp.Or(*cases)
 
 
 def truth(condition: Boolean, signs: dict[sp.Expr, int | None]) -> bool:
@@ -155,7 +147,7 @@ class _Search:
                 return
 
 
-def _decomposition(functions: list[sp.Expr], order: list[sp.Symbol]) -> Iterator[Point]:
+def _decomposition(functions: list[sp.Expr], order: list[sp.Symbol], is_thorough: bool) -> Iterator[Point]:
     """A point in each cell on which the functions keep their signs: a cylindrical decomposition."""
     if not order:
         yield {}
@@ -165,7 +157,7 @@ def _decomposition(functions: list[sp.Expr], order: list[sp.Symbol]) -> Iterator
     levels = [[part for f in functions for part in sp.fraction(sp.together(f))]]
     for x in reversed(order[1:]):
         levels.insert(0, _projection(levels[0], x, order))
-    yield from _lifted(levels, order, {})
+    yield from _lifted(levels, order, {}, is_thorough)
 
 
 def _projection(polynomials: list[sp.Expr], x: sp.Symbol, order: list[sp.Symbol]) -> list[sp.Expr]:
@@ -182,12 +174,21 @@ def _projection(polynomials: list[sp.Expr], x: sp.Symbol, order: list[sp.Symbol]
     return [f.as_expr() for f in found if f.free_symbols]
 
 
-def _lifted(levels: list[list[sp.Expr]], order: list[sp.Symbol], point: Point) -> Iterator[Point]:
+def _lifted(levels: list[list[sp.Expr]], order: list[sp.Symbol], point: Point, is_thorough: bool) -> Iterator[Point]:
+    """Only a thorough search follows the irrational values of an outer parameter, which is slow."""
     x, is_last = order[len(point)], len(point) == len(order) - 1
     ends = end_points([f.xreplace(point) for f in levels[len(point)]], x)
-    # An irrational value of an outer parameter is a set of no extent, and is passed over.
-    for value in (*_between(ends), *(end for end in ends if is_last or end.is_Rational)):
-        yield from [{**point, x: value}] if is_last else _lifted(levels, order, {**point, x: value})
+    for value in (*_between(ends), *(end for end in ends if is_last or is_thorough or end.is_Rational)):
+        yield from [{**point, x: value}] if is_last else _lifted(levels, order, {**point, x: value}, is_thorough)
+
+
+def _may_have_isolated_points(condition: Boolean) -> bool:
+    """Strict inequalities that are linear in some parameter differ only in whole regions, or along their edges."""
+    return any(
+        x.rel_op not in ("<", ">")
+        or (len(x.free_symbols) > 1 and all((x.lhs - x.rhs).diff(y, 2) != 0 for y in x.free_symbols))
+        for x in condition.atoms(Relational)
+    )
 
 
 def _along_lines(functions: list[sp.Expr], order: list[sp.Symbol], known: Assumptions) -> Iterator[Point]:

@@ -1,24 +1,26 @@
 """What a wrong value would do: the poles that a gain gives, or the identity that a matrix breaks."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import mpmath
 import sympy as sp
 
-from symctl.algebra.assumptions import Assumptions
+from symctl.algebra.assumptions import Assumptions, holds
 from symctl.algebra.fields import coefficients_of, tidy, tidy_matrix
-from symctl.algebra.matrices import characteristic_polynomial, identity
+from symctl.algebra.matrices import Matrix, characteristic_polynomial, identity, inverse
 from symctl.algebra.numeric import Point, to_sympy
 from symctl.algebra.root_count import count_roots_of
 from symctl.algebra.roots import all_roots, factors_of
 from symctl.algebra.symbols import parameters, s, t
+from symctl.checking.answers import AnswerKey
 from symctl.checking.equality import compare, point_text
 from symctl.checking.sampling import Sampler, with_fractions
 from symctl.models.state_space import StateSpace
 from symctl.models.transfer import Loop, TransferFunction
 from symctl.notation.formulas import in_decimals, length
+from symctl.notation.units import DECIBELS, DEGREES, with_unit
 from symctl.notation.values import paired, tex
 from symctl.reading.values import as_transfer
 
@@ -28,14 +30,24 @@ MOST_POLES = 8
 
 @dataclass(frozen=True)
 class Case:
-    """A claimed value in its problem."""
+    """A claimed value in its problem. For a condition, `point` is where it parts from the right one."""
 
+    key: AnswerKey
     value: Any
-    inputs: Mapping[str, Any]
-    right: Mapping[str, Any]
     known: Assumptions
     point: Point | None
-    is_discrete: bool
+
+    @property
+    def inputs(self) -> Mapping[str, Any]:
+        return self.key.inputs
+
+    @property
+    def right(self) -> Mapping[str, Any]:
+        return self.key.right
+
+    @property
+    def is_discrete(self) -> bool:
+        return self.key.problem.reader.is_discrete
 
 
 def consequence(name: str, case: Case) -> str:
@@ -60,29 +72,13 @@ def _poles(polynomial: sp.Expr, subject: str, case: Case) -> str:
 def _gain(name: str, case: Case) -> str:
     A, B, C = (case.inputs.get(x, 0) for x in "ABC")
     if "A" not in case.inputs or not isinstance(case.value, sp.MatrixBase):
-        return _loop_gain(name, case)
+        return _design(name, case)
     if name == "K":
         closed, subject = A + (1 if case.inputs.get("convention") == "A+BK" else -1) * B * case.value, "loop"
     else:
         closed, subject = A - case.value * C, "observer" if name == "L" else "filter"
     poles = _poles(characteristic_polynomial(tidy_matrix(closed)), subject, case)
     return poles and f"With this ${tex(sp.Symbol(name))}$ {poles}."
-
-
-def _loop_gain(name: str, case: Case) -> str:
-    """The closed loop with a claimed controller, or with a claimed gain before the given one."""
-    if "plant" not in case.inputs or (own := as_transfer(case.value)) is None:
-        return ""
-    loop = Loop.of(case.inputs["plant"], case.inputs.get("controller"), case.inputs.get("sensor"))
-    free = parameters(*loop.open_loop.parts)
-    if name == "K" and ("controller" in case.right or len(free) > 1):
-        return ""
-    whole = loop.open_loop if name == "K" and free else own * loop.open_loop
-    if whole.delay:
-        return ""
-    polynomial = (whole.numerator + whole.denominator).xreplace({free[0]: case.value} if name == "K" and free else {})
-    poles = _poles(tidy(polynomial), "loop", case)
-    return poles and f"With this {'$K$' if name == 'K' else name} {poles}."
 
 
 def _stable_when(name: str, case: Case) -> str:
@@ -163,30 +159,97 @@ def _precompensator(name: str, case: Case) -> str:
     return f"With this $H$ and the right $K$, the static gain is ${tex(in_decimals(ratio))}$, not $1$."
 
 
-def _covariance(name: str, case: Case) -> str:
-    return "This $P$ is not symmetric." if compare(case.value, case.value.T, case.known).equal is False else ""
-
-
-def realised(matrices: Mapping[str, Any], wanted: TransferFunction | None, known: Assumptions) -> str:
-    """The transfer function that claimed matrices have."""
-    if wanted is None or not set("ABC") <= set(matrices):
+def _counterexample(name: str, case: Case) -> str:
+    point = {x.lhs: x.rhs for x in case.value}
+    if not case.known.condition.free_symbols <= set(point):
         return ""
-    model = StateSpace.of(*(matrices.get(x) for x in "ABCD"))
-    own = TransferFunction(model.numerators()[0], characteristic_polynomial(model.A))
-    if compare(own.expr, wanted.expr, known).equal is not False:
-        return "These matrices have the right transfer function, but not the form that is asked for."
-    return _short(own, "These matrices have the transfer function {}.")
+    if not holds(case.known.condition, point):
+        return "These values lie outside the given bounds."
+    return _stable_when(name, replace(case, point=point))
+
+
+def _quadratic_form(name: str, case: Case) -> str:
+    """The P of a Lyapunov or Riccati equation."""
+    P, A = (sp.Matrix([x]) for x in (case.value, case.inputs["A"]))
+    if compare(P, P.T, case.known).equal is False:
+        return "This $P$ is not symmetric."
+    Q, loss = case.right.get("Q", case.inputs.get("Q", identity(A.rows))), sp.zeros(A.rows)
+    if "V" in case.inputs:
+        A, loss = A.T, case.inputs["C"].T * case.inputs["V"].inv() * case.inputs["C"]
+    elif "R" in case.inputs:
+        loss = case.inputs["B"] * case.inputs["R"].inv() * case.inputs["B"].T
+    residual = tidy_matrix(A.T * P + P * A + Q - P * loss * P)
+    if compare(residual, 0 * residual, case.known).equal:
+        return "This $P$ solves the equation, but it is not the solution that makes the loop stable."
+    return _short(in_decimals(residual), "Put into its equation, this $P$ leaves {}, not $0$.")
+
+
+def _design(name: str, case: Case) -> str:
+    """What a claimed gain, constant or controller of a design gives."""
+    subject = f"With this {name if name == 'controller' else f'${tex(sp.Symbol(name))}$'}"
+    if margin := next((x for x in ("achieved_phase_margin", "phase_margin") if x in case.right), None):
+        measure = "gain_margin_db" if {"gain_margin", "gain_margin_db"} & set(case.inputs) else margin
+        found = case.key.after(measure, {name: case.value})
+        if found is not None and found.is_number and found.is_finite:
+            what, unit = ("gain", DECIBELS) if measure == "gain_margin_db" else ("phase", DEGREES)
+            return f"{subject} the {what} margin is ${with_unit(tex(in_decimals(found)), unit)}$."
+    if "closed_loop" in case.right:
+        polynomial = sp.denom(sp.together(case.key.after("closed_loop", {name: case.value})))
+    elif "plant" in case.inputs and "controller" in case.right:
+        controller = as_transfer(
+            case.value if name == "controller" else case.key.after("controller", {name: case.value})
+        )
+        loop = Loop.of(case.inputs["plant"], controller, case.inputs.get("sensor")).open_loop
+        if controller is None or loop.delay or controller.expr == case.right["controller"]:
+            return ""
+        polynomial = loop.numerator + loop.denominator
+    else:
+        return ""
+    poles = _poles(sp.expand(polynomial), "loop", case)
+    return poles and f"{subject} {poles}."
+
+
+def realised(name: str, claimed: Mapping[str, Any], case: Case) -> str:
+    """The transfer function that claimed matrices have."""
+    if not set("ABC") <= set(claimed):
+        return "Another realisation is valid too, but can be judged only with all of $A$, $B$ and $C$." * (name != "D")
+    mine, theirs = (StateSpace.of(*(x[key] for key in "ABCD")) for x in ({**case.right, **claimed}, case.right))
+    if mine.D.shape != (1, 1):
+        return ""
+    own, wanted = (TransferFunction(x.numerators()[0], characteristic_polynomial(x.A)) for x in (mine, theirs))
+    if compare(own.expr, wanted.expr, case.known).equal is not False:
+        return "Together the matrices have the right transfer function, but not the states that are named."
+    if not (_short(own, "{}") and _short(wanted, "{}")):
+        return "Together the matrices have another transfer function."
+    return f"Together the matrices have the transfer function ${tex(own)}$, not ${tex(wanted)}$.{_repair(mine, theirs)}"
+
+
+def _repair(mine: StateSpace, theirs: StateSpace) -> str:
+    """The smaller change, of B or of C, that would make a person's own realisation valid."""
+    A, n = mine.A, mine.A.rows
+    if tidy(characteristic_polynomial(A) - characteristic_polynomial(theirs.A)) != 0 or A == theirs.A:
+        return ""
+    markov = sp.Matrix([theirs.C * theirs.A**k * theirs.B for k in range(n)])
+    repairs = []
+    for name, kept, a, c, own in (("B", "C", A, mine.C, mine.B), ("C", "B", A.T, mine.B.T, mine.C.T)):
+        if (solver := inverse(Matrix([c * a**k for k in range(n)]))) is not None:
+            value = tidy_matrix(solver * markov)
+            changes = sum(x != y for x, y in zip(value, own, strict=True))
+            sentence = f" With this $A$ and ${kept}$, ${name}$ would have to be {{}}."
+            repairs += [(changes, _short(value if name == "B" else value.T, sentence))] * bool(changes)
+    return min(repairs)[1] if repairs else ""
 
 
 _RULES: dict[str, Callable[[str, Case], str]] = {
     **dict.fromkeys(("K", "L", "Kf"), _gain),
     **dict.fromkeys(("y", "f"), _signal),
-    "controller": _loop_gain,
+    **dict.fromkeys(("controller", "Kp", "Ki", "Ti", "Td", "a", "T"), _design),
+    "counterexample": _counterexample,
     "stable": _stable,
     "stable_when": _stable_when,
     "transition_matrix": _transition,
     "resolvent": _inverse_of("A", "sI - A"),
     "M_inverse": _inverse_of("M", "M"),
     "H": _precompensator,
-    "P": _covariance,
+    "P": _quadratic_form,
 }

@@ -1,4 +1,4 @@
-"""The answers that are right in more than one size: a polynomial times a constant, a Routh row times a positive one."""
+"""Answers that are right in more than one size: a scaled polynomial or Routh row, an angle plus a turn."""
 
 from typing import Any
 
@@ -26,13 +26,20 @@ def in_like_form(name: str, kind: Kind, claimed: Any, right: Any, table: Any, kn
         whole = table.tolist() if table is not None and list(table[:, 0]) == right else rows
         scales = _row_scales([[x] for x in claimed], rows, whole, known)
         return [tidy(scale * x) if scale != 1 else x for scale, x in zip(scales, right, strict=True)]
-    if name == "asymptote_angles" and all(x.is_Rational for x in right):
-        turned = {x % 360: x for x in claimed if x.is_Rational}
-        return [
-            x - 360 if x not in turned and any(abs(y - x + 360) < 1 for y in turned.values()) else turned.get(x, x)
-            for x in right
-        ]
+    if name.endswith("_angles") and all(x.is_number and x.is_real for x in (*claimed, *right)):
+        # A departure or an arrival is listed for the upper root of a pair; the lower one mirrors it.
+        mirrored = [-x for x in right] if name != "asymptote_angles" and len(claimed) > len(right) else []
+        return [_turned(x, claimed) for x in (*right, *mirrored)]
+    if name == "phase" and (gap := claimed - right).free_symbols <= right.free_symbols:
+        at = gap.xreplace(known.points(gap.free_symbols, 1)[0]) if gap.free_symbols else gap
+        return _turned(sp.S.Zero, [at]) + right if at.is_real else right
     return right
+
+
+def _turned(angle: sp.Expr, others: list[sp.Expr]) -> sp.Expr:
+    """The angle, by whole turns, as near as it gets to one of the others."""
+    gaps = [float(x - angle) / 360 for x in others]
+    return angle + 360 * round(min(gaps, key=lambda x: abs(x - round(x)), default=0))
 
 
 def _scaled_polynomial(claimed: sp.Expr, right: sp.Expr) -> sp.Expr:

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from symctl.checking.spellings import INFINITY, NAME, calls, in_words, is_nothing, split
+from symctl.checking.spellings import INFINITY, NAME, calls, split
+from symctl.checking.words import yes_or_no
 from symctl.errors import InputError
 
 _NESTED = r"\((?:[^()]|\([^()]*\))*\)|\{(?:[^{}]|\{[^{}]*\})*\}"
@@ -19,6 +20,17 @@ _JOIN = re.compile(
     r"\s*(?:(∪|\\cup\b|[Uu]\b|or\b(?=\s*[(\[\]]))|∖|\\setminus\b|\\backslash\b|\\(?=\s*\\?\{)|-(?=\s*\\?\{))"
 )
 _MEMBER = re.compile(rf"({NAME})\s*(?:(∉|\\notin\b|\bnot in\b)|∈|\\in\b|\bin\b)")
+_PHRASES = [
+    (r"(?i:^\s*(?:(?:the \w+|it) is\s+)?(?:STEM\s+)?(?:for|if and only if|iff?|when|⇔|<=>)\s+)", ""),
+    (r"\s\(STEM\)\s*$", ""),
+    (rf"^(?:all|any|every)\s+({NAME})\s+(?:except|but|other than)\s+(?:\1\s*=)?", r"\1 ≠ "),
+    (rf"^(?:STEM\s+)?(?:unless|except(?: for| when)?|not)\s+({NAME})\s*=(?=[^=<>]*$)", r"\1 ≠ "),
+    (r"^(?:all|any|every)\s+", ""),
+    (rf"^({NAME})\s+(?:is\s+)?(?:strictly\s+)?between\s+(\S+)\s+and\s+(\S+)$", r"\2 < \1 < \3"),
+    (r"=/=", "≠"),
+    (r"(?:\\\\\s*)?\\end\{cases\}|\\begin\{cases\}", " "),
+    (r",?\s*\\\\", " and "),
+]
 _RELATIONS = {"Eq": "=", "Ne": "!="}
 
 
@@ -26,9 +38,10 @@ def as_comparisons(text: str, name: str, parameters: Sequence[str]) -> str:
     """`name` is the answer's, whose own word is a yes: stable, controllable."""
     stem = name.partition("_")[0]
     text = re.sub(rf"^\s*{name}\s*[=:]\s*", "", text)
-    if (answer := _yes_or_no(text, stem)) is not None:
+    if (answer := yes_or_no(text, stem)) is not None:
         return str(answer)
-    text = re.sub(rf"^\s*(?:{stem}\s+)?(?:for|if and only if|iff?|when)\s+", "", text, flags=re.IGNORECASE)
+    for pattern, replacement in _PHRASES:
+        text = re.sub(pattern.replace("STEM", stem), replacement, text, flags=re.DOTALL)
     for function, mark in _RELATIONS.items():
         text = calls(text, function, lambda arguments, mark=mark: f"({mark.join(arguments)})")  # type: ignore[misc]
     if (whole := _set(text, 0, "?")) and not text[whole[1] :].strip():
@@ -39,19 +52,6 @@ def as_comparisons(text: str, name: str, parameters: Sequence[str]) -> str:
         if found := _set(text, member.end(), member[1], is_outside=bool(member[2])):
             text = f"{text[: member.start()]}({found[0]}){text[found[1] :]}"
     return _with_shared_sides(text)
-
-
-def _yes_or_no(text: str, stem: str) -> bool | None:
-    words = re.sub(r"^(?:(?:the )?(?:system|loop|pair|it) is )", "", in_words(text))
-    every = rf"always(?: {stem})?|(?:{stem} )?(?:for )?(?:all|any|every) (?:real )?\S+|(?:∀|\\forall) ?\S+"
-    if re.fullmatch(rf"yes|true|oui|vrai|(?:asymptotically |completely )?{stem}|{every}", words):
-        return True
-    never = rf"never(?: {stem})?|(?:{stem} )?for no \S+"
-    return (
-        False
-        if re.fullmatch(rf"no|false|non|faux|(?:un|in|not |non-?){stem}|{never}", words) or is_nothing(text)
-        else None
-    )
 
 
 def _set(text: str, at: int, x: str, *, is_outside: bool = False) -> tuple[str, int] | None:

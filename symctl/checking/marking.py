@@ -7,13 +7,18 @@ from typing import Any
 
 from symctl.algebra.assumptions import Assumptions
 from symctl.checking import remarks
-from symctl.checking.judging import Finding, Judge
+from symctl.checking.answers import AnswerKey
+from symctl.checking.diagnosis import diagnosed
+from symctl.checking.findings import Finding
+from symctl.checking.judging import Earlier, Judge
 from symctl.checking.verdicts import JudgedLine
 from symctl.declaration import Kind
+from symctl.derivation.blocks import Plain
 from symctl.derivation.record import Quantity, Record, Remark
 from symctl.errors import InputError, SymctlError, own_fault
-from symctl.notation.style import current_style, styled
+from symctl.notation.style import styled
 from symctl.reading.files import read_text
+from symctl.reading.names import key
 from symctl.reading.reader import Reader, reading
 from symctl.solution import Solution, problem_of, record_of
 from symctl.solving import Problem
@@ -25,8 +30,8 @@ class Marker:
 
     def __init__(self, hints: bool) -> None:
         self.hints = hints
-        self._earlier: dict[str, Record] = {}
-        self._departures: list[str] = []
+        self._records: dict[str, Record] = {}
+        self._departures: list[Finding] = []
 
     def marked(
         self,
@@ -37,40 +42,38 @@ class Marker:
     ) -> Record:
         """`inputs` are the raw ones, for working that has no task. `after` solves a part after other answers."""
         record, problem = record_of(solution), problem_of(solution)
-        letter, own = record.id.rpartition(".")[2], record
-        if record.error is None:
-            try:
-                carried = after(self._earlier) if after and problem and self._departures else solution
-                with styled(problem.style if problem else current_style()):
-                    findings = self._findings(table.get("claims", {}), solution, carried)
+        letter = record.id.rpartition(".")[2]
+        if record.error is not None:
+            self._records[letter] = record
+            return _without_answers(record) if self.hints else record
+        carried = after(self._records) if after and record.borrowed and self._departures else solution
+        carried, findings, found = carried if carried.error is None else solution, [], []
+        try:
+            if claims := _claims_of(table):
+                answers = AnswerKey(problem, record)
+                earlier = self._earlier(record, None if carried is solution else problem_of(carried))
+                with styled(problem.style):
+                    findings = diagnosed(answers, Judge(answers, earlier).judge(claims))
                     latex = {name: x.latex for name, x in record.quantities.items()}
-                    found = remarks.on_claims(findings, problem, latex, self.hints) if problem else []
-                own = self._as_claimed(letter, record_of(carried if carried.error is None else solution), findings)
-                found += self._on_working(table, problem, inputs)
-                record = replace(record, marking=remarks.marking(found), given=record.given if problem else ())
-            except SymctlError as error:
-                record = replace(record, error=str(error), steps=(), answers={})
-            except Exception as error:
-                record = replace(record, error=own_fault(error), steps=(), answers={})
-        self._earlier[letter] = own
-        return replace(record, steps=(), answers={}) if self.hints else record
+                    found = remarks.on_claims(findings, problem, latex, self.hints)
+            found += self._on_working(table, problem, inputs)
+            record = replace(record, marking=remarks.marking(found), given=record.given if problem else ())
+        except Exception as error:
+            cause = str(error) if isinstance(error, SymctlError) else own_fault(error)
+            record = replace(record, error=cause, steps=(), answers={})
+        self._remember(letter, record_of(carried), findings)
+        return _without_answers(record) if self.hints else record
 
-    def _findings(self, claims: Any, solution: Solution, carried: Solution) -> list[Finding]:
-        if not isinstance(claims, Mapping):
-            raise InputError('claims is a table, which begins with a line [problem.claims] and has lines as K = "2"')
-        if not claims:
-            return []
-        others = {}
-        if carried is not solution and carried.error is None:
-            others[f"answers to part {', '.join(self._departures)}"] = problem_of(carried)
-        return Judge(problem_of(solution), record_of(solution), others).judge({str(k): x for k, x in claims.items()})
+    def _earlier(self, record: Record, carried: Problem | None) -> Earlier:
+        typed = key(" ".join(record.borrowed.values()).replace(".", " "))
+        borrowed = [x for x in self._departures if key(x.name) in typed]
+        return Earlier(self._departures, carried, borrowed or self._departures)
 
-    def _as_claimed(self, letter: str, record: Record, findings: list[Finding]) -> Record:
-        """The record with the person's answers in the place of its own."""
+    def _remember(self, letter: str, record: Record, findings: list[Finding]) -> None:
+        """Keep the part with the person's answers in the place of its own."""
         claimed = {x.name: Quantity(x.claim.value) for x in findings if x.claim and x.name in record.answers}
-        if any(x.departs and x.name in claimed for x in findings):
-            self._departures.append(f"({letter})")
-        return replace(record, answers={**record.answers, **claimed})
+        self._records[letter] = replace(record, answers={**record.answers, **claimed})
+        self._departures += [replace(x, part=letter) for x in findings if x.claim and x.departs]
 
     def _on_working(self, table: Mapping[str, Any], problem: Problem | None, inputs: Mapping[str, Any]) -> list[Remark]:
         if "working" not in table:
@@ -84,6 +87,26 @@ class Marker:
 
         known, assumptions = (problem.inputs, problem.assumptions) if problem else _without_task(inputs)
         return remarks.on_lines(check_working(text, known, assumptions), self.hints)
+
+
+def _claims_of(table: Mapping[str, Any]) -> dict[str, Any]:
+    if not isinstance(claims := table.get("claims", {}), Mapping):
+        raise InputError('claims is a table, which begins with a line [problem.claims] and has lines as K = "2"')
+    return {str(name): raw for name, raw in claims.items()}
+
+
+def _without_answers(record: Record) -> Record:
+    """The record for hints. Inputs that hold the answers of earlier parts are shown as they were typed."""
+    record = replace(record, steps=(), answers={})
+    if not record.borrowed:
+        return record
+    return replace(
+        record,
+        statement=record.statement if isinstance(record.statement, Plain) else None,
+        given=(*(Plain(f"{name} = {typed}") for name, typed in record.borrowed.items()), *record.asked),
+        inputs={name: latex for name, latex in record.inputs.items() if name not in record.borrowed},
+        error=record.error and "the cause may give an earlier answer away; check without hints to see it",
+    )
 
 
 def _without_task(inputs: Mapping[str, Any]) -> tuple[dict[str, Any], Assumptions]:

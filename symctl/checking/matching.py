@@ -13,7 +13,7 @@ from symctl.checking.claims import LISTS, Claim, symbols_of
 from symctl.checking.conditions import compare_conditions
 from symctl.checking.equality import compare, pair_off, point_text
 from symctl.checking.forms import in_like_form
-from symctl.checking.rounding import as_typed, is_rounding, unrounded
+from symctl.checking.rounding import as_typed, is_rounding, unrounded, with_its_digits
 from symctl.checking.verdicts import Verdict
 from symctl.declaration import Kind
 from symctl.errors import UndecidedError
@@ -31,6 +31,10 @@ class Match:
     """For a condition: a point that it lets in or leaves out."""
     is_rescaled: bool = False
 
+    @property
+    def is_misshapen(self) -> bool:
+        return self.place == "its size"
+
 
 @dataclass(frozen=True)
 class Matcher:
@@ -42,6 +46,10 @@ class Matcher:
     table: Any = None
 
     def match(self, claim: Claim, right: Any) -> Match:
+        with with_its_digits(claim.typed):
+            return self._in_any_form(claim, right)
+
+    def _in_any_form(self, claim: Claim, right: Any) -> Match:
         found = self.as_it_is(claim, right)
         if found.verdict is Verdict.CORRECT:
             return found
@@ -54,7 +62,7 @@ class Matcher:
         scaled = replace(self.as_it_is(claim, other), is_rescaled=True)
         if found.verdict is Verdict.ROUNDED:
             return found
-        is_plainer = self.kind is not Kind.POLYNOMIAL or sp.LC(other, s) == 1
+        is_plainer = self.kind is not Kind.ANGLE and (self.kind is not Kind.POLYNOMIAL or sp.LC(other, s) == 1)
         return scaled if scaled.verdict.passes or is_plainer else found
 
     def as_it_is(self, claim: Claim, right: Any) -> Match:
@@ -146,13 +154,13 @@ class Matcher:
         if found.equal:
             return Match(verdict)
         if found.extra is not None:
-            witness = f"it lets in {point_text(found.extra)}, which does not serve" if found.extra else ""
+            witness = f"it lets in {point_text(found.extra)}, which does not belong" if found.extra else ""
             return Match(Verdict.WRONG, witness, point=found.extra)
         if found.missing is None:
             return Match(
                 Verdict.UNDECIDED, "no value tells the two conditions apart, but they were not proved the same"
             )
-        witness = f"it leaves out {point_text(found.missing)}, which serves too" if found.missing else ""
+        witness = f"it leaves out {point_text(found.missing)}, which belongs" if found.missing else ""
         is_empty = compare_conditions(claim.value, sp.false, self.known).equal is not False
         return Match(
             Verdict.WRONG if is_empty else Verdict.INCOMPLETE, witness, point=None if is_empty else found.missing

@@ -4,8 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from symctl.checking.judging import Finding
-from symctl.checking.rounding import as_typed
+import sympy as sp
+
+from symctl.checking.findings import Finding
+from symctl.checking.rounding import as_typed, with_its_digits
 from symctl.checking.verdicts import JudgedLine, Verdict
 from symctl.declaration import Kind
 from symctl.derivation.blocks import Display, Plain, Prose
@@ -17,7 +19,6 @@ from symctl.notation.units import UNITS, with_unit
 from symctl.notation.values import roots_tex, tex
 from symctl.solving import Problem
 
-_FAULTS = (Verdict.WRONG, Verdict.INCOMPLETE)
 _LATER = Prose("Look at this again once the first mistake is put right.")
 _HINTS = {
     Verdict.CORRECT: "It is right.",
@@ -28,17 +29,31 @@ _HINTS = {
 
 def on_claims(findings: Sequence[Finding], problem: Problem, latex: dict[str, str | None], hints: bool) -> list[Remark]:
     """`latex` has the task's own way of writing some of the right values."""
-    first = next((x for x in findings if x.verdict in _FAULTS), None)
+    first = next((x for x in findings if x.verdict.is_fault), None)
     remarks = []
     for finding in findings:
         kind = problem.kinds.get(finding.name, Kind.SCALAR)
         reason = _hint(finding, finding is first) if hints else _reason(finding, kind, latex.get(finding.name))
-        claim = finding.claim
-        written = Display((_written(as_typed(claim.value, claim.typed), kind),)) if claim else None
+        written = _as_read(finding, kind)
         if problem.reader.is_discrete:
-            reason, written = list(map(block_in_z, reason)), written and block_in_z(written)
-        remarks.append(Remark(finding.name, finding.verdict.value, tuple(reason), written))
+            reason, written = list(map(block_in_z, reason)), block_in_z(written)
+        remarks.append(Remark(finding.place, finding.verdict.value, tuple(reason), written))
     return remarks
+
+
+def _as_read(finding: Finding, kind: Kind) -> Plain | Display:
+    if not (claim := finding.claim):
+        return Plain(str(finding.raw)[:LONGEST_WORKING])
+    if claim.value in (sp.true, sp.false) and isinstance(finding.raw, str):
+        return Plain(finding.raw)
+    with with_its_digits(claim.typed):
+        return Display((_written(as_typed(claim.value, claim.typed), kind),))
+
+
+def _unread(finding: Finding) -> Plain:
+    """The claim is shown above its reason, so the reader's copy of it is left out."""
+    cause = finding.unread.partition("\n")[0].rstrip(".") or "it was neither proved right nor shown wrong"
+    return Plain(f"It cannot be judged: {cause}.")
 
 
 def _sentence(clause: str) -> str:
@@ -51,7 +66,7 @@ def _listed(names: Sequence[str]) -> str:
 
 def _reason(finding: Finding, kind: Kind, latex: str | None) -> list[Prose | Plain | Display]:
     if finding.unread:
-        return [Plain(f"It cannot be judged: {finding.unread}")]
+        return [_unread(finding)]
     witness = (
         finding.match.witness
         if length(finding.match.witness) < LONGEST_WORKING
@@ -60,30 +75,32 @@ def _reason(finding: Finding, kind: Kind, latex: str | None) -> list[Prose | Pla
     if finding.verdict is Verdict.CORRECT:
         if finding.is_alternative or finding.match.is_rescaled:
             return [Prose("It is valid: this answer is not unique.")]
-        is_decimal = finding.right is not None and not is_exact(finding.right)
+        if finding.right is None:
+            return [Prose(_sentence(witness))]
+        is_decimal = not is_exact(finding.right)
         return [Prose("It agrees with the right value in every digit." if is_decimal else "It equals the right value.")]
     sentences = {
         Verdict.ROUNDED: [_HINTS[Verdict.ROUNDED]],
         Verdict.FOLLOWS: [f"It is off, but it follows from your {_listed(finding.sources or ('',))}."],
     }.get(finding.verdict) or [_sentence(witness), finding.slip.sentence if finding.slip else "", finding.consequence]
+    if finding.verdict is Verdict.ROUNDED and finding.is_alternative:
+        return [Prose("It is valid to the digits given: this answer is not unique.")]
     if finding.right is None:
         return [Prose(" ".join(filter(None, sentences)))]
-    lead = (
-        "The exact value is" if finding.verdict is Verdict.ROUNDED and is_exact(finding.right) else "The right value is"
-    )
+    lead = "One right value is" if finding.has_alternatives else "The right value is"
     return [Prose(" ".join(filter(None, [*sentences, lead]))), Display((_right(finding.right, kind, latex),))]
 
 
 def _hint(finding: Finding, is_first: bool) -> list[Prose | Plain | Display]:
     if finding.verdict is Verdict.UNDECIDED:
-        return [Plain(f"It cannot be judged: {finding.unread or 'it was neither proved right nor shown wrong'}")]
+        return [_unread(finding)]
     if finding.verdict in _HINTS or not is_first:
         return [Prose(_HINTS[finding.verdict]) if finding.verdict in _HINTS else _LATER]
     sentences = ["The first mistake is here."]
     if finding.verdict is Verdict.INCOMPLETE:
         sentences.append("What it says is true, but it leaves something out.")
     elif finding.match.point:
-        sentences.append("It lets in values that do not serve.")
+        sentences.append("It lets in values that do not belong.")
     elif finding.match.place:
         sentences.append(f"Look at {finding.match.place}.")
     if finding.slip:
@@ -106,6 +123,11 @@ def _right(value: Any, kind: Kind, latex: str | None) -> str:
     has_decimal = any(decimal_side(x) for x in members)
     decimal = _written(in_decimals(value), kind) if has_decimal else ""
     exact = _written(value, kind)
+    if decimal and kind in (Kind.RESISTANCE, Kind.CAPACITANCE):
+        return decimal
+    if decimal and kind in (Kind.ANGLE, Kind.DECIBELS) and value.has(sp.Function):
+        # Their exact forms hold the factors 180/π and 1/ln 10, which nobody writes.
+        return decimal
     if not decimal or length(exact) > LONGEST_WORKING // 2 or "{root}" in exact:
         return decimal or exact
     relation = r"\approx" if any(r"\approx" in decimal_side(x) for x in members) else "="
@@ -113,13 +135,15 @@ def _right(value: Any, kind: Kind, latex: str | None) -> str:
 
 
 def on_lines(lines: Sequence[JudgedLine], hints: bool) -> list[Remark]:
-    first = next((x for x in lines if x.judgement.verdict in _FAULTS), None)
+    first = next((x for x in lines if x.judgement.verdict.is_fault), None)
     remarks = []
     for line in lines:
         verdict, reason = line.judgement.verdict, line.judgement.reason
         if hints and verdict in _HINTS:
             reason = Prose(_HINTS[verdict])
-        elif hints and verdict in _FAULTS:
+        elif hints and verdict is Verdict.UNDECIDED and isinstance(reason, Prose) and "$" in reason.text:
+            reason = Prose("It cannot be judged.")
+        elif hints and verdict.is_fault:
             reason = Prose(f"The first mistake is here. {line.judgement.hint}".strip()) if line is first else _LATER
         remarks.append(Remark(line.line, verdict.value, (reason,), Plain(line.text)))
     return remarks
@@ -130,7 +154,7 @@ def marking(remarks: Sequence[Remark]) -> Marking:
     if not counts:
         return Marking((), "There is nothing to check: the problem has no claims and no working.")
     tally = ", ".join(f"{counts[x]} {x}" for x in Verdict if counts[x])
-    first = next((x.place for x in remarks if x.verdict in _FAULTS), None)
+    first = next((x.place for x in remarks if Verdict(x.verdict).is_fault), None)
     if first is not None:
         outcome = f"The first mistake is in {'line ' * isinstance(first, int)}{first}."
     elif counts[Verdict.UNDECIDED]:
@@ -148,7 +172,7 @@ def document_marking(remarks: Sequence[Remark]) -> Marking:
     skipped = sum(x.verdict == Verdict.UNDECIDED for x in remarks)
     counts = {
         "checked": len(remarks) - skipped,
-        "faulty": sum(x.verdict in _FAULTS for x in remarks),
+        "faulty": sum(Verdict(x.verdict).is_fault for x in remarks),
         "skipped": skipped,
     }
     return Marking(tuple(remarks), ", ".join(f"{count} {word}" for word, count in counts.items()) + ".", counts)

@@ -5,6 +5,7 @@ than a unit of its last digit and by at most 5%, so that the claim becomes the r
 """
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from decimal import Decimal
 from typing import Any
 
@@ -20,6 +21,7 @@ from symctl.checking.equality import compare
 from symctl.checking.fitting import Leeway, fit
 from symctl.checking.sampling import Sampler, domain, with_impulses_as_unknowns
 from symctl.errors import UndecidedError
+from symctl.notation.style import MOST_DIGITS, current_style, with_digits
 
 SHARE = sp.Rational(1, 20)
 
@@ -52,6 +54,13 @@ class Literal(sp.Dummy):
 def literal(text: str) -> sp.Expr:
     """What a reader puts for the digits of a number. Nothing rounds to zero, so zero is itself."""
     return Literal(text, positive=True) if Decimal(text) else sp.S.Zero
+
+
+def as_measured(typed: sp.Expr) -> sp.Expr:
+    """A whole number before a unit may be rounded, though the unit's factor makes it part of a formula."""
+    number = typed.as_coeff_Mul()[1]
+    is_whole = isinstance(number, Literal) and number.is_whole
+    return typed.xreplace({number: literal(f"{number.name}.")}) if is_whole else typed
 
 
 def exact(typed: Any) -> Any:
@@ -174,6 +183,13 @@ def _moved(relation: Relational, boundaries: list[sp.Expr], known: Assumptions) 
             gap = abs((value / exact(mine) - boundary / theirs).xreplace(point).evalf(15))
             found.append((gap, boundary * sp.sign((exact(mine) / theirs).evalf(15))))
     return relation.func(min(found, key=lambda pair: pair[0])[1], 0, evaluate=False) if found else relation
+
+
+def with_its_digits(typed: Any) -> AbstractContextManager[None]:
+    """Write decimals with enough digits to show those that were typed."""
+    numbers = [x for part in (typed if isinstance(typed, list) else [typed]) for x in part.atoms(Literal)]
+    typed_digits = [len(Decimal(x.name).normalize().as_tuple().digits) for x in numbers if not x.is_whole]
+    return with_digits(min(max([current_style().digits, *typed_digits]), MOST_DIGITS))
 
 
 def as_typed(value: Any, typed: Any) -> Any:

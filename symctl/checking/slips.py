@@ -9,7 +9,6 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symctl.algebra.assumptions import Assumptions
-from symctl.algebra.fields import tidy
 from symctl.algebra.matrices import Matrix, inverse
 from symctl.algebra.symbols import s, t
 from symctl.checking.claims import Claim
@@ -24,6 +23,9 @@ from symctl.notation.values import tex
 
 LARGEST = 300
 """The operations in a right value beyond which no slip is looked for in its terms."""
+
+_FROM_A = ("characteristic_polynomial", "eigenvalues", "adjugate", "resolvent", "tf", "Qc", "Qo", "P", "K", "L")
+"""The steps that are near enough to A for a slip with A itself to be worth a new solution."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,8 @@ def _slipped(right: Any, matcher: Matcher) -> Iterator[tuple[Any, Slip]]:
                 yield [*right[:k], -x, *right[k + 1 :]], Slip("One member has the wrong sign.")
         return
     yield -right, Slip("The sign is wrong.")
+    if right.has(t) and right.is_Matrix and not right.has(sp.Heaviside, sp.DiracDelta):
+        yield right.xreplace({t: -t}), Slip("The exponents have the wrong sign.")
     if isinstance(right, sp.MatrixBase) and len(right) > 1:
         yield from _slipped_matrix(right)
     else:
@@ -63,7 +67,7 @@ def _slipped(right: Any, matcher: Matcher) -> Iterator[tuple[Any, Slip]]:
 
 
 def _slipped_matrix(right: Matrix) -> Iterator[tuple[Matrix, Slip]]:
-    shapes = [(right.T, "It is transposed")]
+    shapes, inverses = [(right.T, "It is transposed")], []
     if 1 in right.shape:
         shapes.append((right[::-1, ::-1], "The entries are in the reverse order"))
     elif max(right.shape) < 6:
@@ -75,20 +79,21 @@ def _slipped_matrix(right: Matrix) -> Iterator[tuple[Matrix, Slip]]:
         shapes.append((right[::-1, :], "The rows are in the reverse order"))
         shapes.append((right[::-1, ::-1], "The states are numbered in the reverse order"))
         if right.is_square and not right.has(t, sp.Float) and sp.count_ops(right) < LARGEST:
-            shapes += [(x, "It is the inverse of the right matrix") for x in [inverse(right)] if x is not None]
+            inverses = [x for x in [inverse(right)] if x is not None]
     for matrix, words in shapes:
         yield matrix, Slip(f"{words}.")
         yield -matrix, Slip(f"{words}, and the sign is wrong.")
+    yield from ((x, Slip("It is the inverse of the right matrix.")) for x in inverses)
 
 
 def _slipped_scalar(right: sp.Expr, matcher: Matcher) -> Iterator[tuple[sp.Expr, Slip]]:
     if right == 0 or right.is_infinite:
         return
-    if matcher.kind is Kind.DECIBELS or matcher.name == "magnitude":
+    if matcher.kind is Kind.DECIBELS:
         yield 10 ** (right / 20), Slip("This is the ratio, and decibels are asked for.")
         yield right / 2, Slip("A gain in decibels is 20 times the logarithm, not 10 times.")
         yield right * sp.log(10), Slip("Decibels take the logarithm to base 10, not the natural one.")
-    elif matcher.kind is Kind.ANGLE or matcher.name == "phase":
+    elif matcher.kind is Kind.ANGLE:
         yield right * sp.pi / 180, Slip("This is in radians, and degrees are asked for.")
         yield from ((right + k, Slip("It is off by a whole turn.")) for k in (360, -360))
         for value in (right - 180, 180 - right, right + 180):
@@ -103,9 +108,11 @@ def _slipped_scalar(right: sp.Expr, matcher: Matcher) -> Iterator[tuple[sp.Expr,
     if not right.has(t) and matcher.kind is not Kind.POLYNOMIAL:
         yield 1 / right, Slip("It is the reciprocal of the right value.")
     if matcher.kind is Kind.POLYNOMIAL:
-        yield right.xreplace({s: -s}), Slip("Its roots have the wrong sign: a root at a gives the factor s − a.")
+        yield right.xreplace({s: -s}), Slip("Its roots have the wrong sign: a root at $a$ gives the factor $s - a$.")
     if right.has(t) and not right.has(sp.Heaviside, sp.DiracDelta):
         yield right.xreplace({t: -t}), Slip("The exponents have the wrong sign.")
+    if matcher.kind is Kind.SHARE:
+        yield 1 + right, Slip("This is the peak, and only its excess over the final value is asked for.")
 
 
 def in_detail(claim: Claim, right: Any, matcher: Matcher) -> Slip | None:
@@ -130,7 +137,7 @@ def in_detail(claim: Claim, right: Any, matcher: Matcher) -> Slip | None:
         is_decimal = not all(x.is_whole for x in claim.typed.atoms(Literal))
         if is_decimal and abs((claimed - right).evalf(15)) < abs(right.evalf(15)) * SHARE:
             return Slip("It is near, but off by more than a unit of its last digit.")
-    return _factor(claimed, right, claimed, right, known) or _term(claimed, right, known)
+    return _term(claimed, right, known) or _factor(claimed, right, claimed, right, known)
 
 
 def _factor(claimed: Any, right: Any, a: sp.Expr, b: sp.Expr, known: Assumptions) -> Slip | None:
@@ -157,7 +164,7 @@ def _term(claimed: sp.Expr, right: sp.Expr, known: Assumptions) -> Slip | None:
     extra, lacking = mine - theirs, theirs - mine
     if any(length(tex(x)) > 40 for x in extra | lacking):
         return None
-    if len(extra) == len(lacking) == 1 and tidy(sum(extra | lacking)) == 0:
+    if len(extra) == len(lacking) == 1 and sp.cancel(sum(extra | lacking)) == 0:
         return Slip(f"The term ${tex(*extra)}$ has the wrong sign.", "One term has the wrong sign.")
     if len(lacking) == 1 and not extra:
         return Slip(f"The term ${tex(*lacking)}$ is missing.", "A term is missing.")
@@ -175,11 +182,11 @@ def _in_condition(claim: Claim, right: Boolean, known: Assumptions) -> Slip | No
         return Slip("Only the boundary is off: look at whether it belongs.")
     positive = known.also(*(x > 0 for x in symbols))
     if not positive.is_contradictory and compare_conditions(claimed, right, positive).equal:
-        names = " and ".join(f"${tex(x)} > 0$" for x in symbols)
-        sentence = f"It is right only for {names}, which the problem does not assume."
+        sentence = f"It is right only for ${', '.join(map(tex, symbols))} > 0$, which the problem does not assume."
         return Slip(sentence, "It is right only for positive values, which the problem does not assume.")
     if compare_conditions(_strict(sp.to_nnf(~claimed, simplify=False)), _strict(right), known).equal:
-        return Slip("The inequality is the wrong way round.")
+        is_inequality = not right.has(sp.Eq, sp.Ne)
+        return Slip("The inequality is the wrong way round." if is_inequality else "It says the very opposite.")
     return None
 
 
@@ -187,13 +194,21 @@ def _strict(condition: Boolean) -> Boolean:
     return condition.replace(sp.Ge, sp.Gt).replace(sp.Le, sp.Lt)
 
 
-def other_problems(task: Task, inputs: Mapping[str, Any]) -> Iterator[tuple[dict[str, Any], Slip]]:
+def other_problems(step: str, task: Task, inputs: Mapping[str, Any]) -> Iterator[tuple[dict[str, Any], Slip]]:
     """The inputs of the problems that a person may have solved in the place of this one."""
     for name, spec in task.inputs.items():
         current = inputs.get(name, task.defaults.get(name))
-        for choice in (x for x in spec.choices if current is not None and x != current and name != "circuit"):
-            what = "other feedback convention" if name == "convention" else name
-            yield {name: choice}, Slip(f"This is the answer for the {what} {choice}, but {current} is asked for.")
+        # For a state-space model, every method has the same answers.
+        if current is None or name == "circuit" or (name == "method" and "A" in task.inputs):
+            continue
+        for choice in (x for x in spec.choices if x != current):
+            if name == "convention":
+                sentence = (
+                    f"This is the answer for the other feedback convention, ${choice}$; ${current}$ is asked for."
+                )
+                yield {name: choice}, Slip(sentence)
+            else:
+                yield {name: choice}, Slip(f"This is the answer for the {name} {choice}, but {current} is asked for.")
     if "plant" in inputs and "sensor" in task.inputs:
         yield {"sensor": -inputs.get("sensor", UNITY)}, Slip("This is the answer for positive feedback.")
     for name in ("sensor", "controller", "decay", "x0", "D"):
@@ -202,6 +217,6 @@ def other_problems(task: Task, inputs: Mapping[str, Any]) -> Iterator[tuple[dict
     for name in ("poles", "observer_poles"):
         if name in inputs:
             yield {name: [-x for x in inputs[name]]}, Slip("This is the answer for poles of the opposite sign.")
-    if isinstance(inputs.get("A"), sp.MatrixBase):
-        yield {"A": inputs["A"].T}, Slip("This is the answer for the transpose of A.")
-        yield {"A": -inputs["A"]}, Slip("This is the answer for −A, as from sI + A in the place of sI − A.")
+    if isinstance(inputs.get("A"), sp.MatrixBase) and step in _FROM_A:
+        yield {"A": inputs["A"].T}, Slip("This is the answer for the transpose of $A$.")
+        yield {"A": -inputs["A"]}, Slip("This is the answer for $-A$, as from $sI + A$ in the place of $sI - A$.")

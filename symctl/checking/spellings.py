@@ -15,19 +15,28 @@ _CLEANED = [
     (r"^\s*\\boxed\s*\{(.*)\}\s*$", r"\1"),
     (r"(?<=\D)\.\s*$", ""),
     (r"≈|≃|≅|\\approx|\\simeq|^\s*~(?!=)|:=", "="),
-    (r"\bSymbol\(['\"]([^'\"]+)['\"]\)", r"\1"),
+    (r"\bSymbol\((['\"])(.+?)\1\)", r"\2"),
+    (r"(?:^|(?<==))\s*(?:about|around|approx(?:imately|\.)?|roughly|environ)\s", " "),
+    (r"\+/-|(?:^|(?<=[,;=(]))\s*\+-", "±"),
+    (r"(?<=\s)et(?=\s+[^-+*/\s]|\s+-\S)", "and"),
+    (r"(?<=\s)ou(?=\s)", "or"),
+    (r"(\\?)(?<![A-Za-z])(tan|sin|cos)\s*(?:\^\s*(?:\{\s*-1\s*\}|\(-1\)|-1)|⁻¹)", r" \1arc\2 "),
+    (r"(?<![A-Za-z])\\?lg(?![A-Za-z])", " log10"),
+    (r"\s*\bper ?cent\b", "%"),
+    (r"(?<![A-Za-z])(?:DB|d[eé]cibels?)\b", "dB"),
+    (r"\bdegrés?\b", "°"),
+    (r"(?<=[0-9%B])\s+\(([^()]*[0-9]\s*(?:dB|%))\)\s*$", r" = \1"),
     (r"\\?(?<![A-Za-z])log\s*(?:_\{?10\}?|₁₀)", " log10"),
-    (r"∞|\\infty|\b(?:oo|[iI]nf|[iI]nfinity|[iI]nfinite)\b", f" {INFINITY} "),
+    (r"∞|\\infty|\b(?:oo|[iI]nf|[iI]nfinity|[iI]nfinite|infinie?|unbounded)\b", f" {INFINITY} "),
     (r"(?<=[-+]) (?=x\.endless)", ""),
     (r"(?<![A-Za-z_])j(?=[0-9]+\.[0-9])", "j*"),
 ]
-_NOTHING = r"none|nothing|empty|no \w+(?: \w+)?|∅|Ø|\\emptyset|\\varnothing|EmptySet|\[\s*\]|\\?\{\s*\\?\}|\(\s*\)"
 _DEGREES = r"\s*(?:°|º|˚|\^\s*\{\s*\\circ\s*\}|\^\s*\\circ|\\degree|\\(?:text|mathrm)\{\s*deg\w*\s*\}|deg(?:rees?)?\b)"
-_RAD_PER_S = r"(?:\\[,; ]|\s){0,9}(?:\\(?:text|mathrm)\{\s*rad/s\s*\}|rad/s(?:ec)?)"
+_RAD_PER_S = r"(?:\\[,; ]|\s){0,9}(?:\\(?:text|mathrm)\{\s*rad/s\s*\}|ra?d/s(?:ec)?)"
+_PER_SECOND = r"(?:(?<=[0-9)}])|\s)\s*(?:(?:ra?d[\s.·]*)?s\s*(?:\^\{?\(?-1\)?\}?|⁻¹)|\s1/s)\s*$"
 _MULTIPLE = (
     r"\(?\s*(?:\\text\{)?\s*\(?(?:(double|twice|triple)|multiplicity\s*([1-9])|(?<=\()[x×]\s*([1-9])(?=\)))\)?\}?\s*\)?"
 )
-_AFTER_ZERO = r"(?:,|\bfor\b|\\text\{\s*for\s*\}|\\q?quad|\s)*\(?\s*t\s*(?:>=?|≥|\\geq?)\s*0\s*\)?\s*$"
 
 
 def cleaned(text: str) -> str:
@@ -39,10 +48,6 @@ def cleaned(text: str) -> str:
 def in_words(text: str) -> str:
     """A claim that may be words, in lower case and without LaTeX's wrapping."""
     return " ".join(re.sub(r"\\(?:text|mathrm)\s*\{([^{}]*)\}", r" \1 ", text).lower().split())
-
-
-def is_nothing(text: str) -> bool:
-    return bool(re.fullmatch(_NOTHING, in_words(text), re.IGNORECASE))
 
 
 def split(text: str, separator: str) -> list[str]:
@@ -65,20 +70,25 @@ def sides(text: str) -> list[str]:
 def calls(text: str, name: str, rewrite: Callable[[list[str]], str]) -> str:
     """The text with each call of a function rewritten from its arguments, the last call first."""
     for found in reversed(list(re.finditer(rf"(?<![A-Za-z_.]){name}\(", text))):
-        inner, closed, rest = _until_closed(text[found.end() :])
+        inner, closed, rest = until_closed(text[found.end() :])
         if not closed:
             raise InputError(f"the bracket after {found[0][:-1]} is never closed")
         text = text[: found.start()] + rewrite([x.strip() for x in split(inner, ",")]) + rest
     return text
 
 
-def _until_closed(text: str) -> tuple[str, bool, str]:
+def until_closed(text: str) -> tuple[str, bool, str]:
+    """What stands in a bracket that is already open, whether it is closed, and what follows it."""
     depth = 1
     for found in re.finditer("[()]", text):
         depth += 1 if found[0] == "(" else -1
         if not depth:
             return text[: found.start()], True, text[found.end() :]
     return text, False, ""
+
+
+def without_per_second(text: str) -> str:
+    return re.sub(_PER_SECOND, "", text)
 
 
 def without_degrees(text: str) -> str:
@@ -91,16 +101,12 @@ def degrees_as_factor(text: str) -> str:
     return re.sub(_DEGREES, f" {DEGREE} ", text)
 
 
-def as_signal(text: str) -> str:
-    return re.sub(_AFTER_ZERO, "", text) if re.search(r"t\s*(?:>|≥|\\ge)", text) else text
-
-
 def as_list(text: str) -> str:
     """Members without their names and units, each as often as its multiplicity says."""
     text = re.sub(_RAD_PER_S, "", text)
-    text = re.sub(r"\\text\{\s*(?:and|or)\s*\}|\b(?:and|or)\b", ", ", without_degrees(text))
+    text = re.sub(r"\\text\{\s*(?:and|or)\s*\}|\b(?:and|or)\b|\s&\s(?!.*\\end)", ", ", without_degrees(text))
     text = re.sub(r",(?:\s|\\q?quad)*,", ",", text)
-    text = re.sub(rf"(^|[,;])(?:\s|\\q?quad)*(?:{NAME}(?:,[0-9₀-₉])?\s*(?:=|∈|\\in\b)\s*)+", r"\1 ", text)
+    text = re.sub(rf"(^|[,;])(?:\s|\\q?quad|\\[ ,;])*(?:{NAME}(?:,[0-9₀-₉])?\s*(?:=|∈|\\in\b)\s*)+", r"\1 ", text)
     return ",".join(_repeated(split(text, ","))).strip()
 
 
@@ -113,5 +119,10 @@ def _repeated(members: list[str]) -> Iterator[str]:
             yield member
 
 
-def with_decimal_points(text: str) -> str:
-    return re.sub(r"(?<=[0-9]),(?=[0-9])", ".", text)
+def without_tight_commas(text: str) -> list[str]:
+    """The text with its commas between digits taken as decimal commas, and as marks of thousands."""
+    found = (
+        re.sub(r"(?<=[0-9]),(?=[0-9])", ".", text),
+        re.sub(r"(?<![0-9.][0-9]{3})(?<!\b0)(?<=[0-9]),(?=[0-9]{3}\b)", "", text),
+    )
+    return [x for x in found if x != text]

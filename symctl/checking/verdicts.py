@@ -20,6 +20,10 @@ class Verdict(StrEnum):
     def passes(self) -> bool:
         return self in (Verdict.CORRECT, Verdict.ROUNDED)
 
+    @property
+    def is_fault(self) -> bool:
+        return self in (Verdict.WRONG, Verdict.INCOMPLETE)
+
 
 @dataclass(frozen=True)
 class Judgement:

@@ -7,11 +7,13 @@ import sympy as sp
 
 import symctl
 from symctl.check import check
+from symctl.checking.answers import AnswerKey
+from symctl.checking.judging import Judge
 from symctl.declaration import Kind
 from symctl.notation.formulas import is_exact
 from symctl.notation.sympy_text import sympy_text
 from symctl.notation.values import tex
-from symctl.solution import record_of
+from symctl.solution import problem_of, record_of
 from symctl.tasks import TASKS
 
 PROBLEMS = [(name, task.example) for name, task in TASKS.items()] + [
@@ -30,8 +32,10 @@ FACTOR = sp.Rational(13, 11)
 
 def changes(value, kind, rng):
     """The value with one sign changed, and with one coefficient changed."""
-    if kind in (Kind.NAMES, Kind.VALUES):
-        return [value[::-1]] if kind is Kind.NAMES and len(value) > 1 else []
+    if kind is Kind.NAMES:
+        return [value[:-1]] if len(value) > 1 else []
+    if kind is Kind.VALUES:
+        return [[sp.Eq(x.lhs, x.rhs + 1000) for x in value]]
     if kind is Kind.CONDITION:
         moved = value.xreplace({x: FACTOR * x - 1 for x in value.free_symbols})
         return [sp.to_nnf(~value, simplify=False), *[moved] * (len(value.free_symbols) == 1)]
@@ -50,25 +54,25 @@ def changes(value, kind, rng):
 
 
 def faults(solution, rng):
-    record = record_of(solution)
-    kinds = {**TASKS[record.task].answers, **TASKS[record.task].steps}
-    own = {**record.quantities, **record.answers}
+    record, problem = record_of(solution), problem_of(solution)
+    key, own = AnswerKey(problem, record), {**record.quantities, **record.answers}
     for mark in check(solution, claims={name: sympy_text(x.value) for name, x in own.items()}).marks:
         if mark.verdict != "correct":
             yield "SymPy", sympy_text(own[mark.place].value), mark
-    written = {name: x.latex or tex(x.value) for name, x in own.items()}
+    written = {name: x.latex or tex(x.value) or "none" for name, x in own.items()}
     for mark in check(solution, claims=written).marks:
         has_decimals = "." in written[mark.place] or not is_exact(own[mark.place].value)
         if mark.verdict not in ("correct", *["rounded"] * has_decimals):
             yield "LaTeX", written[mark.place], mark
-    for name, quantity in own.items():
-        for changed in changes(quantity.value, kinds[name], rng):
-            (mark,) = check(solution, claims={name: sympy_text(changed)}).marks
-            if mark.verdict not in ("wrong", "incomplete"):
-                yield "changed", sympy_text(changed), mark
+    for name, value in key.right.items():
+        for changed in changes(value, problem.kinds[name], rng):
+            # The verdict alone: explaining so many mistakes would take most of the time.
+            (finding,) = Judge(key).judge({name: sympy_text(changed)})
+            if not finding.verdict.is_fault:
+                yield "changed", name, sympy_text(changed), finding.verdict, finding.unread
 
 
-@pytest.mark.parametrize(("name", "inputs"), PROBLEMS, ids=str)
+@pytest.mark.parametrize(("name", "inputs"), PROBLEMS, ids=[name for name, _ in PROBLEMS])
 def test_own_values_are_correct_and_changed_ones_are_not(name, inputs):
     solution = getattr(symctl, name.replace("-", "_"))(**inputs)
     assert not list(faults(solution, random.Random(0)))

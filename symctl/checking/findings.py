@@ -1,0 +1,56 @@
+"""What is found of one claim."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from symctl.checking.claims import Claim
+from symctl.checking.matching import Match
+from symctl.checking.slips import Slip
+from symctl.checking.verdicts import Verdict
+
+_UNREAD = Match(Verdict.UNDECIDED)
+
+
+@dataclass(frozen=True)
+class Finding:
+    place: str
+    """The name under which it was claimed."""
+    name: str
+    """The task's name for the step."""
+    raw: Any
+    readings: Sequence[Sequence[Claim]] = ()
+    match: Match = _UNREAD
+    claim: Claim | None = None
+    """The reading, and the side of a chain, that the verdict is about."""
+    right: Any = None
+    unread: str = ""
+    """Why the claim has no value to compare, in plain text."""
+    is_alternative: bool = False
+    """Whether it passes as another valid value than the task's own."""
+    valid: Any = None
+    """That value, where later steps depend on the choice."""
+    sources: tuple[str, ...] = ()
+    """The earlier claims that lead to it."""
+    part: str = ""
+    """The letter of its part, once a later part looks back at it."""
+    has_alternatives: bool = False
+    slip: Slip | None = None
+    consequence: str = ""
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.match.verdict
+
+    @property
+    def departs(self) -> bool:
+        """Whether work that goes on from this claim can differ from the task's own."""
+        return self.verdict is not Verdict.CORRECT or self.is_alternative or self.match.is_rescaled
+
+    @property
+    def is_valid(self) -> bool:
+        return self.verdict is Verdict.CORRECT
+
+    @property
+    def title(self) -> str:
+        return self.place + f" in part ({self.part})" * bool(self.part)
