@@ -67,6 +67,16 @@ class Solution:
         """
         files.save(self._chapters(), Path(path), Options(show, paper, engine))
 
+    def to_control(self, answer: str | None = None, /, **parameters: float) -> Any:
+        """An answer as a system of python-control, with a number for each of its parameters.
+
+        By default it is the model A, B, C, D, or else the first of tf, controller, compensator and closed_loop.
+        """
+        from symctl.reading.objects import exact_number
+        from symctl.rendering.python_control import to_control
+
+        return to_control(self._record, answer, {name: exact_number(x) for name, x in parameters.items()})
+
     def _chapters(self) -> list[Chapter]:
         return [Chapter({}, (Exercise(self.id, (self._record,)),))]
 

@@ -1,23 +1,28 @@
 """Exact values from Python numbers and from the objects of SymPy, NumPy, SciPy and python-control."""
 
 import numbers
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
+from functools import reduce
+from operator import add, mul
 from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
+from symctl.algebra.fields import tidy
 from symctl.algebra.matrices import Matrix, characteristic_polynomial
-from symctl.algebra.symbols import s, t
-from symctl.declaration import Task
-from symctl.errors import InputError
+from symctl.algebra.symbols import s, t, z
+from symctl.declaration import Kind, Task
+from symctl.errors import InputError, UndecidedError
 from symctl.models.state_space import StateSpace
 from symctl.models.transfer import TransferFunction
-from symctl.reading.limits import MOST_DIGITS, too_large
+from symctl.reading.limits import LARGEST_ORDER, MOST_DIGITS, too_large
 from symctl.reading.names import Names
-from symctl.reading.values import from_coefficients
+from symctl.reading.values import as_transfer, from_coefficients
 
 _FACTS = {"positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<=", "nonzero": "!="}
 
@@ -85,43 +90,150 @@ def declared_facts(symbol: sp.Symbol, names: Names) -> Iterator[Boolean]:
             yield sp.Rel(names.symbol(symbol.name), 0, relation)
 
 
+@dataclass(frozen=True)
+class _Coefficients:
+    """A numerator and a denominator, as SciPy takes them in a tuple."""
+
+    num: Any
+    den: Any
+    dt = None
+
+
 def unpacked(task: Task, raw: Mapping[str, Any]) -> dict[str, Any]:
-    """The inputs, with the matrices of a state-space system that was given as A."""
-    if not hasattr(system := raw.get("A", 0), "D"):
-        return dict(raw)
-    return {name: getattr(system, name) for name in "BCD" if name in task.inputs} | dict(raw) | {"A": system.A}
+    """The inputs, with a state-space system that was given as A taken apart, and polynomial objects written out."""
+    inputs = {name: _written_out(x, task.inputs[name].kind) if name in task.inputs else x for name, x in raw.items()}
+    if len({x.dt for x in inputs.values() if is_system(x) and getattr(x, "dt", None) and x.dt is not True}) > 1:
+        raise InputError("the systems have different sampling periods")
+    if "A" not in task.inputs or not is_system(system := inputs.get("A")):
+        return inputs
+    if (matrices := _matrices(system)) is None:
+        raise InputError("A: expected a matrix or a state-space system. For a transfer function, realize gives one")
+    if getattr(system, "dt", None):
+        return _discrete(task, inputs, matrices[0])
+    own = {name: x for name, x in zip("ABCD", matrices, strict=True) if name in task.inputs and min(x.shape)}
+    if "D" in own and all(x == 0 for x in sp.flatten(own["D"].tolist())):
+        del own["D"]
+    return own | inputs | {"A": matrices[0]}
+
+
+def _written_out(value: Any, kind: Kind) -> Any:
+    if kind not in (Kind.POLYNOMIAL, Kind.TRANSFER, Kind.TRANSFORM):
+        return value
+    if str(type(value).__module__).startswith("numpy") and hasattr(value, "coef"):
+        return _polynomial(value)
+    is_pair = isinstance(value, tuple) and len(value) == 2 and kind is not Kind.POLYNOMIAL
+    return _Coefficients(*value) if is_pair and not any(isinstance(x, str) for x in value) else value
+
+
+def _discrete(task: Task, inputs: Mapping[str, Any], A: Any) -> dict[str, Any]:
+    """A bare matrix would be taken for a continuous one, so the characteristic polynomial stands in for it."""
+    if not task.discrete or "polynomial" not in task.inputs:
+        raise UndecidedError(f"A: the system is discrete, and {task.name} takes continuous models only")
+    if "polynomial" in inputs:
+        return dict(inputs)
+    polynomial = characteristic_polynomial(StateSpace.of(_matrix(A, Names(()))).A).xreplace({s: z})
+    return {name: value for name, value in inputs.items() if name != "A"} | {"polynomial": polynomial}
 
 
 def is_system(value: Any) -> bool:
-    return hasattr(value, "dt") or all(hasattr(value, name) for name in ("num", "den", "var"))
+    is_sympys = str(type(value).__module__).startswith("sympy.physics.control")
+    return is_sympys or (hasattr(value, "dt") and not hasattr(value, "tolist"))
 
 
 def system_transfer(system: Any, names: Names) -> TransferFunction:
     """The transfer function of another library's system, with nothing cancelled."""
-    if isinstance(system, sp.Basic):
-        return TransferFunction(*(adopt(part.subs(system.var, s), names) for part in (system.num, system.den)))
-    if system.dt and names.laplace != "z":
+    if getattr(system, "dt", None) and names.laplace != "z":
         raise InputError("the system is discrete, but another input is continuous")
-    if hasattr(system, "A"):
-        model = StateSpace.of(*(_array(getattr(system, name)) for name in "ABCD"))
-        tops, bottom = list(model.numerators()), characteristic_polynomial(model.A)
-    else:
-        system = system.to_tf() if hasattr(system, "to_tf") else system
-        if not hasattr(system, "num"):
-            raise InputError(f"expected a transfer function or a state-space model, but got {describe(system)}")
-        tops, (bottom, *_) = (list(_polynomials(x)) for x in (system.num, system.den))
-    if len(tops) != 1:
+    if matrices := _matrices(system):
+        A, B, C, D = (_matrix(x, names) for x in matrices)
+        gain = _only(list(D))
+        if not A.rows:
+            return TransferFunction(gain)
+        return TransferFunction(StateSpace.of(A, B, C, D).numerators()[0, 0], characteristic_polynomial(A))
+    if isinstance(system, sp.Basic):
+        return _connected(system, names)
+    if hasattr(system, "gain"):
+        top = TransferFunction(exact_number(system.gain)) * TransferFunction(_with_roots(system.zeros))
+        return TransferFunction(top.numerator, _with_roots(system.poles))
+    if not hasattr(system, "num"):
+        raise InputError(f"expected a transfer function or a state-space model, but got {describe(system)}")
+    top, bottom = (_only(list(_polynomials(x))) for x in (system.num, system.den))
+    if bottom == 0:
+        raise InputError("the denominator is zero")
+    return TransferFunction(top, bottom)
+
+
+def _only(entries: Sequence[Any]) -> Any:
+    if len(entries) != 1:
         raise InputError("the system has several inputs or outputs, but one transfer function is expected")
-    return TransferFunction(tops[0], bottom)
+    return entries[0]
 
 
-def _array(array: Any) -> Matrix:
+def _connected(system: Any, names: Names) -> TransferFunction:
+    """SymPy's own `doit` leaves the plant's poles in a closed loop, as modes that are not there."""
+    kind = type(system).__name__
+    if kind in ("Series", "Parallel"):
+        return reduce(mul if kind == "Series" else add, (system_transfer(x, names) for x in system.args))
+    if kind == "Feedback":
+        forward = system_transfer(system.sys1, names)
+        back = system_transfer(system.sys2, names)
+        loop = forward * back
+        if loop.delay:
+            raise InputError("a closed loop with a delay is no ratio of polynomials; give its open loop as the plant")
+        top = (forward * TransferFunction(back.denominator)).numerator
+        return TransferFunction(top, tidy(loop.denominator - system.sign * loop.numerator))
+    if kind == "TransferFunctionMatrix":
+        return system_transfer(_only([x for row in system.args[0] for x in row]), names)
+    if not hasattr(system, "den"):
+        raise InputError("the system has several inputs or outputs, but one transfer function is expected")
+    top, bottom = (as_transfer(adopt(x.xreplace({system.var: s}), names)) for x in (system.num, system.den))
+    if top is None or bottom is None:
+        raise InputError("a transfer function is a ratio of polynomials in s, times a delay exp(-Ts) at most")
+    return top / bottom
+
+
+def _matrices(system: Any) -> list[Any] | None:
+    for keys in ("ABCD", ("state_matrix", "input_matrix", "output_matrix", "feedforward_matrix")):
+        if all(hasattr(system, key) for key in keys):
+            return [getattr(system, key) for key in keys]
+    return None
+
+
+def _matrix(array: Any, names: Names) -> Matrix:
+    if max(array.shape) > LARGEST_ORDER:
+        raise InputError(f"a matrix has at most {LARGEST_ORDER} rows and columns")
+    if isinstance(array, sp.MatrixBase):
+        return adopt(array, names)
     return Matrix(*array.shape, [exact_number(x) for x in array.flat])
 
 
+def _with_roots(roots: Any) -> sp.Expr:
+    """The product of the real factors, exactly: the library's own coefficients would be rounded."""
+    values = [exact_number(x) for x in roots]
+    if Counter(values) != Counter(x.conjugate() for x in values):
+        raise InputError("the complex poles and zeros must come in conjugate pairs")
+    pairs = [sp.expand((s - x) * (s - x.conjugate())) for x in values if sp.im(x) > 0]
+    return _bounded(sp.Mul(*pairs, *(s - x for x in values if x.is_real)))
+
+
+def _polynomial(given: Any) -> sp.Expr:
+    """From coefficients in descending order, or from one of NumPy's two classes."""
+    if hasattr(given, "convert"):
+        from numpy.polynomial import Polynomial
+
+        given = given.convert(kind=Polynomial).coef[::-1]
+    return _bounded(from_coefficients([exact_number(x) for x in given]))
+
+
 def _polynomials(nested: Any) -> Iterator[sp.Expr]:
-    if isinstance(nested[0], numbers.Number):
-        yield from_coefficients([exact_number(x) for x in nested])
+    if hasattr(nested, "coef"):
+        yield _polynomial(nested)
+    elif not hasattr(nested, "__len__") or isinstance(nested, str):
+        yield exact_number(nested)
+    elif not len(nested):
+        raise InputError("a list of coefficients is empty")
+    elif not hasattr(nested[0], "__len__"):
+        yield _polynomial(nested)
     else:
         for inner in nested:
             yield from _polynomials(inner)

@@ -52,6 +52,8 @@ def _flush_left(nodes: Nodes, width: float, measure: Measure) -> Iterator[Row]:
 
 def _head(nodes: Nodes, width: float, measure: Measure) -> Nodes:
     at = next((k for k, node in enumerate(nodes) if node.shape is Shape.RELATION), 0)
+    if len(nodes) > 1 and nodes[1].source == r"\quad" and re.fullmatch(r"\([0-9]+\)", nodes[0].source):
+        return ()
     is_equation = nodes[at].text in ("=", "≈") and measure(nodes[:at]) <= 0.3 * width
     widest = max(measure((node,)) for node in nodes)
     return nodes[:at] if is_equation and measure(nodes[: at + 1]) + widest <= width else ()
