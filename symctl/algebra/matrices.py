@@ -8,7 +8,7 @@ from typing import TypeAlias
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
-from symctl.algebra.fields import Element, Field, Polynomial
+from symctl.algebra.fields import Element, Field, Polynomial, tidy
 from symctl.algebra.symbols import s
 
 Matrix: TypeAlias = sp.ImmutableMatrix
@@ -30,6 +30,23 @@ def product(*matrices: Matrix) -> Matrix:
 
 
 def determinant(matrix: Matrix) -> sp.Expr:
+    value = _determinant(matrix)
+    # The field takes sin a and cos a for unrelated.
+    for sine in sp.ordered(value.atoms(sp.sin)):
+        reduced = tidy(
+            value.replace(
+                lambda x, y=sine: x.is_Pow and x.base == y and x.exp.is_Integer and x.exp > 1, _through_cosine
+            )
+        )
+        value = min(value, reduced, key=sp.count_ops)
+    return value
+
+
+def _through_cosine(power: sp.Pow) -> sp.Expr:
+    return (1 - sp.cos(*power.base.args) ** 2) ** (power.exp // 2) * power.base ** (power.exp % 2)
+
+
+def _determinant(matrix: Matrix) -> sp.Expr:
     field = Field(matrix)
     exact = field.matrix(matrix)
     if not _suits_cofactors(field, matrix):

@@ -5,7 +5,9 @@ import sympy as sp
 from symctl.algebra.assumptions import Assumptions
 from symctl.algebra.fields import tidy
 
-LONGEST_RATIONALISED = 150
+# In operations. Beyond these sizes, multiplying out takes long and shortens nothing.
+LONGEST_FLATTENED = 120
+LONGEST_RATIONALISED = 100
 
 
 def positive_root(value: sp.Expr, index: int, assumptions: Assumptions) -> sp.Expr:
@@ -30,6 +32,9 @@ def flatten(value: sp.Expr) -> sp.Expr:
     """A sum of products of radicals, each power of a radical reduced; or a quotient of two such sums."""
     if not any(p.exp < 0 and p.base.is_Add for p in value.atoms(sp.Pow) if p.exp.is_number):
         return sp.expand(sp.expand(value))
+    is_nested = any(not p.exp.is_Integer and p.base.is_Add for p in value.atoms(sp.Pow))
+    if is_nested and not value.is_number and sp.count_ops(value) > LONGEST_FLATTENED:
+        return value
     top, bottom = (sp.expand(sp.expand(x)) for x in sp.fraction(sp.together(value)))
     return sp.factor(top / bottom) if top else top
 

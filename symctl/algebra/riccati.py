@@ -8,8 +8,8 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symctl.algebra.assumptions import Assumptions
-from symctl.algebra.fields import Field, coefficients_of
-from symctl.algebra.matrices import Matrix, evaluate_at, inverse, krylov_matrix, product
+from symctl.algebra.fields import Field, coefficients_of, tidy_matrix
+from symctl.algebra.matrices import Matrix, determinant, evaluate_at, identity, inverse, krylov_matrix, product
 from symctl.algebra.numeric import Evaluator, Point
 from symctl.algebra.radicals import flatten, positive_root
 from symctl.algebra.roots import Factor, factorise
@@ -114,6 +114,18 @@ def solve_linear(equations: list[sp.Expr], unknowns: list[sp.Symbol]) -> tuple[l
     assert reciprocal is not None
     right = Matrix([-expanded[k].xreplace(dict.fromkeys(unknowns, sp.S.Zero)) for k in used])
     return used, [flatten(x) for x in reciprocal * right]
+
+
+def of_order_two(A: Matrix, S: Matrix, Q: Matrix, d0: sp.Symbol, d1: sp.Symbol) -> tuple[Matrix, Matrix, Matrix]:
+    """U, Z and P, where UP = Z is the upper half of Δ(H)·[I; P] = 0 for Δ = s² + d₁s + d₀.
+
+    U is d₁S plus a skew matrix, so it is singular only if S is and that matrix is zero: if (A, S) is not observable.
+    """
+    U = tidy_matrix(d1 * S + A.T * S - S * A)
+    Z = tidy_matrix(A.T * A.T + S * Q + d1 * A.T + d0 * identity(2))
+    (p11, p12), (p21, p22) = product(U.adjugate(), Z).tolist()
+    below, mixed = determinant(U), min(p12, p21, key=sp.count_ops)
+    return U, Z, Matrix([[p11, mixed], [mixed, p22]]).applyfunc(lambda x: sp.factor(x / below))
 
 
 def from_subspace(H: Matrix, ascending: list[sp.Expr], point: Point) -> tuple[Matrix, Matrix]:

@@ -26,7 +26,8 @@ def plain(value: sp.Expr) -> str:
     if not imaginary:
         return str(value).replace("**", "^")
     size = sp.expand(imaginary / sp.I)
-    side, size = ("-", -size) if size.could_extract_minus_sign() else ("+", size)
+    is_negative = sign(size) < 0 if size.is_number else size.could_extract_minus_sign()
+    side, size = ("-", -size) if is_negative else ("+", size)
     part = "j" if size == 1 else f"{size}j" if size.is_Integer else f"j*({plain(size)})"
     return f"{plain(real)} {side} {part}" if real else part if side == "+" else f"-{part}"
 
@@ -39,7 +40,7 @@ def named_modes(polynomial: sp.Expr, assumptions: Assumptions, sides: tuple[int,
         if roots is None:
             names.append(f"the roots of {plain(factor.expr)}")
         else:
-            names += [f"s = {plain(x)}" for x in roots if not x.is_number or sign(sp.re(x)) in sides]
+            names += [f"s = {plain(x)}" for x in dict.fromkeys(roots) if not x.is_number or sign(sp.re(x)) in sides]
     listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
     return f"the mode{'s' * (len(names) > 1)} at {listed}"
 

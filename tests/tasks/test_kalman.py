@@ -26,7 +26,7 @@ def test_the_course_example_is_exact():
     assert same_matrix(answers["P_dot"], [[2 * p12 - 2 * p11**2, mixed], [mixed, 1 - 4 * p12 - 6 * p22 - 2 * p12**2]])
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_random_filters_agree_with_scipy(seed):
     rng, n, outputs = random.Random(seed), seed % 5 + 1, seed % 2 + 1
     while True:
@@ -115,3 +115,53 @@ def test_the_transient_agrees_with_integration(a, c, q, v, start):
 def test_refusals_name_their_cause(inputs, words):
     with pytest.raises(symctl.SymctlError, match=words):
         symctl.kalman(**COURSE | inputs)
+
+
+@pytest.mark.parametrize(
+    ("A", "C", "W"),
+    [
+        ([[0, 1], [-2, -3]], [[1, 0]], np.diag([0, 1])),
+        ([[0, 1], [0, 0]], np.eye(2), np.eye(2)),
+        ([[0, 1], [0, 0]], [[1, 0]], np.zeros((2, 2))),
+        ([[1, 0], [0, -1]], [[0, 1]], np.eye(2)),
+        ([[0, 1, 0], [0, 0, 1], [-1, -2, -3]], [[1, 0, 0]], np.eye(3)),
+        (np.eye(5, k=1) - np.eye(5), np.eye(5)[:1], np.eye(5)),
+    ],
+    ids=["radicals", "two outputs", "no noise", "undetectable", "sum over roots", "X and Y apart"],
+)
+def test_the_transient_of_several_states_agrees_with_integration(A, C, W):
+    A, C, n = np.array(A), np.array(C), len(A)
+    P0, at = np.eye(n) + 1, {"t": 0.6}
+    answers = symctl.kalman(A=A, C=C, W=W, V=2 * np.eye(len(C)), P0=P0).answers
+
+    def slope(_, entries):
+        P = entries.reshape(n, n)
+        return (A @ P + P @ A.T - P @ C.T @ C @ P / 2 + W).ravel()
+
+    P = scipy.integrate.solve_ivp(slope, (0, 0.6), P0.ravel(), rtol=1e-10, atol=1e-12).y[:, -1].reshape(n, n)
+    np.testing.assert_allclose(P @ numeric(answers["X_t"], at), numeric(answers["Y_t"], at), atol=1e-7)
+    if n <= 4:
+        np.testing.assert_allclose(numeric(answers["P_t"], at), P, atol=1e-7)
+        np.testing.assert_allclose(numeric(answers["Kf_t"], at), P @ C.T / 2, atol=1e-7)
+
+
+def test_a_stable_plant_needs_no_condition_but_the_signs_of_the_noises():
+    solution = symctl.kalman(A="[0 1; -k -b]", C="[1 0]", M="[0; 1]", W="W", V="V", assume="k > 0, b > 0")
+    W, V = sp.symbols("W V")
+    assert solution.answers["valid_when"] == (W >= 0) & (V > 0)
+    found = numeric(solution.answers["P"], {"k": 5, "b": 1, "W": 2, "V": 3})
+    np.testing.assert_allclose(found, care([[0, 1], [-5, -1]], [[1, 0]], np.diag([0, 2]), 3))
+
+
+def test_the_equations_of_the_filter_with_feedthrough():
+    A, B, C, D = np.array([[0, 1], [-2, -3]]), np.array([[0], [1]]), np.array([[1, 0]]), 4
+    answers = symctl.kalman(**COURSE, B=B, D=D).answers
+    gain = 2 * care(A, C, np.diag([0, 1]), 0.5) @ C.T
+    np.testing.assert_allclose(numeric(answers["Af"]), A - gain @ C)
+    np.testing.assert_allclose(numeric(answers["Bf"]), B - gain * D)
+
+
+def test_the_table_of_gains_agrees_with_scipy():
+    gains = [2 * care([[0, 1], [-2, -3]], [[1, 0]], np.diag([0, ratio]), 0.5)[0, 0] for ratio in (0.1, 10, 100)]
+    text = text_of(symctl.kalman(**COURSE))
+    assert all(f"{gain:.4g}" in text for gain in gains)

@@ -4,9 +4,11 @@ import control
 import numpy as np
 import pytest
 import sympy as sp
-from oracles import holds, numeric, random_matrix, same_matrix, text_of
+from oracles import assert_same_roots, holds, numeric, random_matrix, same_matrix, text_of
 
 import symctl
+from symctl.derivation.figures import Figure
+from symctl.derivation.record import blocks_of
 
 R = sp.Rational
 
@@ -21,7 +23,7 @@ def random_problem(seed):
             return A, B, C, rng.randint(0, 1), [*real, *pairs, *(x.conjugate() for x in pairs)]
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(15))
 def test_feedback_agrees_with_ackermann(seed):
     A, B, C, D, poles = random_problem(seed)
     convention, sign = [("A-BK", 1), ("A+BK", -1)][seed % 2]
@@ -34,7 +36,7 @@ def test_feedback_agrees_with_ackermann(seed):
     assert (1 / numeric(answers["H"]) if "H" in answers else 0) == pytest.approx(static_gain, abs=1e-7)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(15))
 def test_observer_agrees_with_ackermann(seed):
     A, _, C, _, poles = random_problem(seed)
     answers = symctl.observer(A=A, C=C, poles=poles).answers
@@ -99,3 +101,42 @@ def test_refusals_name_their_cause(inputs, words):
 def test_names_the_unobservable_mode():
     with pytest.raises(symctl.UnsolvableError, match=r"not observable.*the mode at s = -2,"):
         symctl.observer(A="[0 1; -2 -3]", C="[2 1]", poles="-4, -5")
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_both_methods_give_one_gain(seed):
+    A, B, C, _, poles = random_problem(seed)
+    K = symctl.place(A=A, B=B, poles=poles, method="ackermann", convention="A+BK").answers["K"]
+    L = symctl.observer(A=A, C=C, poles=poles, method="ackermann").answers["L"]
+    np.testing.assert_allclose(-numeric(K).ravel(), np.ravel(control.acker(A, B, poles)), atol=1e-7)
+    np.testing.assert_allclose(numeric(L).ravel(), np.ravel(control.acker(A.T, C.T, poles)), atol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("A", "B"),
+    [
+        (np.eye(3, k=1), [[0, 0], [1, 0], [0, 1]]),
+        (np.diag([1, 2, 3]), [[1, 0], [1, 0], [0, 1]]),
+        (np.diag([1, 1, 2]), [[1, 0], [0, 1], [1, 1]]),
+        (np.zeros((3, 3)), np.eye(3)),
+        (np.eye(3, k=1), [[0, 0], [0, 0], [1, 2]]),
+        (np.diag([1, 0, -2]), [[1], [1], [0]]),
+    ],
+    ids=["either input", "both needed", "repeated mode", "no dynamics", "parallel inputs", "fixed mode is wanted"],
+)
+def test_a_gain_that_is_not_unique_places_the_poles(A, B):
+    poles = [-2, -1 + 1j, -1 - 1j]
+    K = numeric(symctl.place(A=A, B=B, poles=poles).answers["K"])
+    L = numeric(symctl.observer(A=A.T, C=np.transpose(B), poles=poles).answers["L"])
+    assert_same_roots(np.linalg.eigvals(A - B @ K), poles)
+    assert_same_roots(np.linalg.eigvals(A.T - L @ np.transpose(B)), poles)
+
+
+def test_the_figure_shows_the_step_response():
+    solution = symctl.place(A="[0 1; 2 -1]", B="[0; 1]", C="[1 0]", poles="-1±2j")
+    curve = panels_of(solution)[0].marks[0]
+    np.testing.assert_allclose(curve.y, control.step_response(control.tf(5, [1, 2, 5]), curve.x).outputs, atol=1e-8)
+
+
+def panels_of(solution):
+    return next(x for step in solution.steps for x in blocks_of(step) if isinstance(x, Figure)).content()

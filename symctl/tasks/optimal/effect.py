@@ -29,7 +29,7 @@ def derive(work: Work, equation: Equation, best: Optimum, weights: list[Matrix],
     work.step(
         f"Effect of the {'noises' if role.side.is_dual else 'weights'}",
         f"Multiplying ${Q}$ and ${V}$ by one factor multiplies $P$ by it and leaves ${role.gain}$ as it is, so the "
-        f"steady gain depends only on their ratio. {meaning}",
+        f"{role.steady_gain} depends only on their ratio. {meaning}",
     )
     if equation.A.rows == equation.C.rows == 1:
         C = role.side.letter
@@ -70,8 +70,10 @@ def _write_sweep(work: Work, equation: Equation, steady: Steady, P0: Matrix | No
     start = P0 if P0 is not None and is_drawable(P0) and len(gains.labels) == 1 else None
 
     def panels() -> list[Panel]:
-        first = figures.against_ratio(*(figures.sweep(equation, steady.P, 10) or coarse))
+        first = figures.against_ratio(role.steady_gain, *(figures.sweep(equation, steady.P, 10) or coarse))
         return [first] if start is None else [first, figures.with_stronger_noises(equation, steady, start)]
 
     second = ", and the gain in time with each noise ten times as strong" * (start is not None)
-    work.figure(rf"The steady gain against $\rho$, with the given problem at $\rho = 1${second}.", panels, columns=2)
+    work.figure(
+        rf"The {role.steady_gain} against $\rho$, with the given problem at $\rho = 1${second}.", panels, columns=2
+    )

@@ -24,7 +24,7 @@ from symctl.derivation.work import Work, stated
 from symctl.errors import UnsolvableError
 from symctl.models.state_space import StateSpace, require_shape
 from symctl.notation.formulas import TRANSPOSE as T
-from symctl.notation.formulas import decimal_side, in_decimals, length
+from symctl.notation.formulas import decimal_side, in_decimals, length, plus
 from symctl.notation.values import tex
 from symctl.tasks.determinants import expansion
 from symctl.tasks.modes import counted, named_modes
@@ -132,11 +132,12 @@ def _write_minors(work: Work, P: Matrix) -> list[sp.Expr]:
 def _verify(work: Work, A: Matrix, Q: Matrix, P: Matrix, stable: Boolean, name: str, *, is_telling: bool) -> None:
     points = work.assumptions.points(parameters(A, Q, P, stable), TRIALS)
     is_large = sum(map(sp.count_ops, P)) > 600 and bool(points[0])
+    is_short = 1 < A.rows <= MOST_WRITTEN_STATES and not points[0]
     trial = " at trial values of the parameters"
     work.verify(
         f"Put into the equation{trial * is_large}, $P$ gives the right side exactly.",
         all(_solves(*(x.xreplace(point) for x in (A, Q, P))) for point in (points if is_large else [{}])),
-        (LEFT, f"-{name}"),
+        (LEFT, *[plus(product(A.T, P), product(P, A))] * is_short, f"-{name}"),
     )
 
     def agrees(point: Point) -> bool:

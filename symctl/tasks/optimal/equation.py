@@ -49,6 +49,10 @@ class Role:
         return re.sub(r"(?<=[A-Z]) ", "", " ".join(self.ordered(*factors)))
 
     @property
+    def steady_gain(self) -> str:
+        return "steady gain" if self.side.is_dual else "gain"
+
+    @property
     def linear(self) -> str:
         return f"AP + PA{T}" if self.side.is_dual else f"A{T}P + PA"
 

@@ -57,9 +57,9 @@ def sweep(equation: Equation, P: Matrix, steps: int) -> tuple[list[float], Gains
     return [10 ** (k / steps) for k in powers], Gains.of(equation, np.array([found[k] for k in powers]))
 
 
-def against_ratio(factors: list[float], gains: Gains) -> Panel:
+def against_ratio(name: str, factors: list[float], gains: Gains) -> Panel:
     given = (Point(1, float(y)) for y in gains.values[len(factors) // 2])
-    return gains.panel(factors, r"$\rho$", "steady gain", Guide(x=1), *given, log_x=True)
+    return gains.panel(factors, r"$\rho$", name, Guide(x=1), *given, log_x=True)
 
 
 def with_stronger_noises(equation: Equation, steady: Steady, P0: Matrix) -> Panel:

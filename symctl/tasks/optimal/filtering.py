@@ -36,11 +36,13 @@ def derive(
 ) -> None:
     system = StateSpace.of(A, B, C, D)
     P0 = Matrix.zeros(A.rows) if P0 == Matrix([0]) else P0
+    W = Matrix.zeros(A.rows if M is None else M.cols) if W == Matrix([0]) else W
     _check_shapes(system.order, C, M, W, V, P0)
     work.statement = (
         rf"For $\dot{{x}} = Ax + Bu + {'w' if M is None else 'Mw'}$ and "
         f"$y = Cx{'' if system.D.is_zero_matrix else ' + Du'} + v$, where "
-        "$w$ and $v$ are independent white noises of spectral densities $W$ and $V$, find the Kalman filter."
+        "$w$ and $v$ are independent white noises of spectral densities $W$ and $V$, find the Kalman filter"
+        + ("." if P0 is None else ", both in steady state and from the covariance $P(0)$.")
     )
 
     Q = _write_noise(work, M, W, V)
@@ -62,6 +64,7 @@ def derive(
         best = optimum.derive(work, equation, weighs, "The estimation error")
         _write_filter(work, system, best)
         results = [stated(*((name, work.quantities[key].value) for name, key in (("P", "P"), ("K_{f}", "Kf"))))]
+        results += best.stated_poles(FILTER)
     motion = None if P0 is None else transient.derive(work, equation, P0, best)
     if best:
         effect.derive(work, equation, best, [W, V], P0)
@@ -70,6 +73,7 @@ def derive(
         "The filter is an observer with this gain." + (best.caveat if best else ""),
         Display((estimator(system, "K_{f}" if best else "K_{f}(t)"),)),
         *results,
+        "From the given start," * bool(best and motion),
         *(motion.stated if motion else ()),
     )
     if best:

@@ -13,13 +13,16 @@ from symctl.algebra.radicals import flatten
 from symctl.algebra.root_count import count_roots_of
 from symctl.algebra.roots import all_roots, are_roots, factors_of
 from symctl.algebra.symbols import parameters, s
+from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
-from symctl.notation.formulas import in_decimals, times
+from symctl.notation.formulas import in_decimals, is_exact, length, times
 from symctl.notation.roots import numbered_roots
 from symctl.notation.values import roots_tex, tex
 from symctl.tasks.optimal import steady
-from symctl.tasks.optimal.equation import Equation
+from symctl.tasks.optimal.equation import MOST_WRITTEN_STATES, Equation, Role
 from symctl.tasks.optimal.steady import Steady
+
+LONGEST_POLES = 60
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,14 @@ class Optimum:
     def reported(self, matrix: Matrix) -> Matrix:
         """A matrix that follows from the solution, rounded if that is numerical."""
         return matrix if self.found.error is None else matrix.evalf(DIGITS)
+
+    def stated_poles(self, role: Role) -> list[str | Display]:
+        """The poles for the box, unless they are long."""
+        exact = roots_tex(self.poles)
+        decimal = exact if parameters(*self.poles) else roots_tex(in_decimals(self.poles))
+        if not is_exact(self.poles) or (decimal != exact and length(exact) > LONGEST_POLES):
+            return [f"The {role.owner}'s poles are about", Display((decimal,))]
+        return [f"The {role.owner}'s poles are", Display((exact,))] if length(exact) <= LONGEST_POLES else []
 
     @property
     def caveat(self) -> str:
@@ -81,7 +92,7 @@ def verify(work: Work, equation: Equation, optimum: Optimum) -> None:
     work.verify(
         "Put into the Riccati equation, $P$ leaves " + ("exactly zero." if is_zero else f"zero to 25 digits{trial}."),
         is_zero or all(_balances(equation, P, point) for point in points),
-        role.riccati + (" = 0" if is_zero else r" \approx 0"),
+        *_two_sides(equation, P, is_zero=is_zero),
     )
     closed = A - gain * equation.C
     polynomials = [characteristic_polynomial(_rounded(closed, point)) for point in points]
@@ -97,10 +108,26 @@ def verify(work: Work, equation: Equation, optimum: Optimum) -> None:
     )
     name = rf"\det(sI - A + {role.correction})"
     if is_zero and A.rows <= 3 and not any(sp.denom(x).is_Add for x in gain):
-        ascending = coefficients_of(characteristic_polynomial(closed))
-        work.show((name, sp.Add(*(flatten(c) * s**k for k, c in enumerate(ascending)))))
+        # Multiplying out is quicker here than building the field of the radicals.
+        expanded = sp.expand((s * identity(A.rows) - closed).det(method="laplace"))
+        work.show((name, sp.Add(*(flatten(expanded.coeff(s, k)) * s**k for k in range(A.rows + 1)))))
     elif not trial:
         work.show(rf"{name} \approx {tex(in_decimals(polynomials[0]))}")
+
+
+def _two_sides(equation: Equation, P: Matrix, *, is_zero: bool) -> list[str]:
+    """The equation with the solution put in, in decimals unless it is rational."""
+    role, A = equation.role, equation.A
+    if parameters(A, equation.S, equation.Q, P) or A.rows > MOST_WRITTEN_STATES:
+        return [role.riccati + (" = 0" if is_zero else r" \approx 0")]
+    data = (A, equation.S, equation.Q, P)
+    is_rational = is_zero and all(x.is_Rational for matrix in data for x in matrix)
+    A, S, Q, P = (x if is_rational else _rounded(x, {}) for x in data)
+    sides, size = [A * P + P * A.T + Q, P * S * P], max(map(abs, P * S * P + Q))
+    if not is_rational:
+        sides = [side.applyfunc(lambda x: x.evalf(DIGITS) if abs(x) * 10**DIGITS > size else 0) for side in sides]
+    relation = " = " if is_rational else r" \approx "
+    return [f"{role.linear} + Q{relation}{tex(sides[0])}, \\qquad PSP{relation}{tex(sides[1])}"]
 
 
 def _balances(equation: Equation, P: Matrix, point: Point) -> bool:

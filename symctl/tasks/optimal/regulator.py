@@ -19,8 +19,8 @@ def derive(work: Work, A: Matrix, B: Matrix, Q: Matrix, R: Matrix) -> None:
     require_shape("Q", Q, A.rows, A.rows, f"A has {counted(A.rows, 'state')}")
     require_shape("R", R, B.cols, B.cols, f"B has {counted(B.cols, 'column')}")
     work.statement = (
-        r"For $\dot{x} = Ax + Bu$, find the stabilising feedback $u = -Kx$ that minimises the cost "
-        rf"$J = \int_{{0}}^{{\infty}} (x{T}Qx + u{T}Ru)\,dt$."
+        rf"The cost is $J = \int_{{0}}^{{\infty}} (x{T}Qx + u{T}Ru)\,dt$. For $\dot{{x}} = Ax + Bu$, find the "
+        "stabilising feedback $u = -Kx$ that minimises it."
     )
 
     is_semidefinite = _check_assumptions(work, A, B, Q, R)
@@ -42,6 +42,7 @@ def derive(work: Work, A: Matrix, B: Matrix, Q: Matrix, R: Matrix) -> None:
         f"From a state $x(0)$, this feedback costs $J = x(0){T}Px(0)$.{best.caveat}",
         "The control law is $u = -Kx$, with",
         stated(*((name, work.quantities[name].value) for name in ("K", "P"))),
+        *best.stated_poles(REGULATOR),
     )
     optimum.verify(work, equation, best)
 

@@ -1,19 +1,23 @@
 """From the stable half of the Hamiltonian's polynomial to P: through the gain, through a subspace, or numerically."""
 
 import math
+from collections.abc import Iterable
 
 import mpmath
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from symctl.algebra import riccati
-from symctl.algebra.fields import coefficients_of
-from symctl.algebra.matrices import Matrix, characteristic_polynomial
+from symctl.algebra.assumptions import Assumptions
+from symctl.algebra.fields import coefficients_of, tidy
+from symctl.algebra.matrices import Matrix, characteristic_polynomial, determinant
 from symctl.algebra.numeric import DIGITS, to_sympy
 from symctl.algebra.radicals import flatten, shortest
 from symctl.algebra.riccati import StableFactor
 from symctl.algebra.riccati_numeric import enclose
 from symctl.algebra.symbols import fresh, parameters, s
 from symctl.derivation.work import Line, Work
+from symctl.notation.expressions import bracket
 from symctl.notation.formulas import TRANSPOSE as T
 from symctl.notation.formulas import operand, power
 from symctl.notation.values import in_sentence, tex
@@ -24,6 +28,12 @@ _SUBSPACE = (
     r"$\Delta(H)$ sends to zero. That is linear in $P$."
 )
 _ANNIHILATES = r"\Delta(H) \begin{bmatrix} I \\ P \end{bmatrix} = 0"
+
+
+def denominators_kept(values: Iterable[sp.Expr], assumptions: Assumptions) -> Boolean:
+    """Where no denominator of the values vanishes."""
+    powers = (x for value in values for x in value.atoms(sp.Pow))
+    return assumptions.nonzero(x.base for x in powers if x.exp.is_negative and not x.base.is_number)
 
 
 def write_factors(work: Work, equation: Equation, factors: list[StableFactor]) -> None:
@@ -77,10 +87,34 @@ def by_gain(work: Work, equation: Equation, factors: list[StableFactor]) -> Matr
     sides = [sp.expand(equations[i]).as_independent(*unknowns, as_Add=True) for i in used]
     work.show(*((left, -rest) for rest, left in sides))
     solved = {x: flatten(value.xreplace(gain)) for x, value in zip(unknowns, values, strict=True)}
+    work.provided(denominators_kept(solved.values(), work.assumptions))
     work.say("Solve them and put the gain in:")
     lines: list[Line] = [(x, value, solved[x]) for x, value in zip(unknowns, values, strict=True)]
     work.show(*lines)
     return P.xreplace(solved)
+
+
+def by_formula(work: Work, equation: Equation, factors: list[StableFactor]) -> Matrix:
+    """For two observable states. The radicals stay named until the end, which keeps parameters manageable."""
+    A, S, Q, role = equation.A, equation.S, equation.Q, equation.role
+    d0, d1 = (fresh(f"d_{k} delta_{k}", A, S, Q) for k in range(2))
+    known = dict(zip((d0, d1), riccati.spectral_polynomial(factors), strict=False))
+    U, Z, named = riccati.of_order_two(A, S, Q, d0, d1)
+    work.step(f"{role.P}{equation.where}", _SUBSPACE)
+    work.say(rf"With $\Delta(s) = {tex(s**2 + d1 * s + d0)}$, the upper two rows read $UP = Z$.")
+    first, last = role.ordered(f"A{T}", "A")
+    work.show(
+        _ANNIHILATES,
+        ("U", f"{tex(d1)} S + {first} S - S {last}", U),
+        ("Z", f"{first if first == 'A' else bracket(first)}^{{2}} + SQ + {tex(d1)} {first} + {tex(d0)} I", Z),
+    )
+    if parameters(A, S):
+        apart = work.assumptions.require(determinant(S), "!=")
+        work.provided(apart | work.assumptions.require(tidy(U[0, 1] - U[1, 0]), "!="))
+    forms = {x: shortest(flatten(x.xreplace(known)), work.assumptions) for x in set(named)}
+    work.say("Solve them and put the coefficients in:")
+    work.show(*((equation.unknown[ij], named[ij], forms[named[ij]]) for ij in upper(2)))
+    return named.applyfunc(forms.get)
 
 
 def by_subspace(work: Work, equation: Equation, factors: list[StableFactor]) -> Matrix:
@@ -89,6 +123,7 @@ def by_subspace(work: Work, equation: Equation, factors: list[StableFactor]) -> 
     value, P = riccati.from_subspace(H, riccati.spectral_polynomial(factors), point)
     forms = {x: shortest(x, work.assumptions) for x in set(P)}
     P = P.applyfunc(forms.get)
+    work.provided(denominators_kept(P, work.assumptions))
     work.step(f"{equation.role.P}{equation.where}", _SUBSPACE)
     work.show((r"\Delta(H)", value), _ANNIHILATES, *((equation.unknown[ij], P[ij]) for ij in upper(P.rows)))
     return P
@@ -108,7 +143,7 @@ def numerically(work: Work, equation: Equation, even: sp.Expr) -> tuple[Matrix, 
     largest = max(abs(x) for x in found.P)
     exponent = math.ceil(mpmath.log10(found.error + largest / 10 ** (DIGITS - 1) or 10**-DIGITS))
     work.say(
-        f"The values are computed to {DIGITS} digits, and each is proved to lie within $10^{{{exponent}}}$ of "
-        "the exact one. The proof bounds the error by the residual, in rational arithmetic."
+        f"The entries are printed rounded. They are computed to {DIGITS} digits, and proved to lie within "
+        f"$10^{{{exponent}}}$ of the exact ones. The proof bounds the error by the residual, in rational arithmetic."
     )
     return found.P, poles, sp.Integer(10) ** exponent

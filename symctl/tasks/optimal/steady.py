@@ -1,5 +1,6 @@
 """The stabilising solution of the algebraic Riccati equation, by whichever route stays readable."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import sympy as sp
@@ -8,8 +9,16 @@ from sympy.logic.boolalg import Boolean
 
 from symctl.algebra import riccati
 from symctl.algebra.assumptions import Assumptions, merge
-from symctl.algebra.matrices import Matrix, characteristic_polynomial, unreachable_modes
+from symctl.algebra.lyapunov import decays_when
+from symctl.algebra.matrices import (
+    Matrix,
+    characteristic_polynomial,
+    krylov_matrix,
+    semidefinite_tests,
+    unreachable_modes,
+)
 from symctl.algebra.radicals import flatten
+from symctl.algebra.rank_loss import deciding_minors
 from symctl.algebra.riccati import StableFactor
 from symctl.algebra.root_count import count_roots_of
 from symctl.algebra.symbols import parameters
@@ -42,8 +51,9 @@ def solve(work: Work, equation: Equation) -> Steady:
         return found
     if parameters(equation.A, equation.S, equation.Q):
         raise UndecidedError(
-            "the solution of this Riccati equation has no readable closed form in the parameters. Give them values, "
-            "and it is solved in high precision"
+            "the solution of this Riccati equation has no readable closed form in the parameters, since the "
+            "Hamiltonian's polynomial has a factor of degree 3 or more in s². Give the parameters values, and it is "
+            "solved in high precision"
         )
     even = _write_hamiltonian(work, equation)
     if count_roots_of(even).axis:
@@ -77,21 +87,41 @@ def _exactly(work: Work, equation: Equation) -> Steady | None:
     condition = sp.And(*(factor.condition for factor in factors))
     if condition == sp.false or work.assumptions.also(condition).is_contradictory:
         raise _on_the_axis(even, work.assumptions)
-    work.provided(_pruned(condition, work.assumptions))
+    if condition != sp.true and not _avoids_the_axis(equation, work.assumptions):
+        work.provided(_pruned(condition, work.assumptions))
     if A.rows == 1:
         P = _one_state(work, equation, -factors[0].roots[0])
+        work.provided(routes.denominators_kept(P, work.assumptions))
     elif has_parameters or _is_promising(factors, A.rows):
         _write_hamiltonian(work, equation)
         routes.write_factors(work, equation, factors)
-        has_one_gain = equation.C.rows == 1 and unreachable_modes(A.T, equation.C.T) == 1
-        P = (routes.by_gain if has_one_gain else routes.by_subspace)(work, equation, factors)
+        P = _route(equation)(work, equation, factors)
         if not has_parameters and any(length(tex(x)) > LONGEST_RADICALS for x in P):
             return None
     else:
         return None
-    below = {x.base for entry in P for x in entry.atoms(sp.Pow) if x.exp.is_negative and not x.base.is_number}
-    work.provided(work.assumptions.nonzero(below))
     return Steady(P, [root for factor in factors for root in factor.roots * factor.multiplicity])
+
+
+def _route(equation: Equation) -> Callable[[Work, Equation, list[StableFactor]], Matrix]:
+    if unreachable_modes(equation.A.T, equation.C.T) != 1:
+        return routes.by_subspace
+    if equation.C.rows == 1:
+        return routes.by_gain
+    return routes.by_formula if equation.A.rows == 2 else routes.by_subspace
+
+
+def _avoids_the_axis(equation: Equation, assumptions: Assumptions) -> bool:
+    """With Q ≥ 0, an eigenvalue of H on the axis is one of A that Q or C misses. Whether there plainly is none."""
+    A, Q = equation.A, equation.Q
+    if any(assumptions.require(x, ">=") != sp.true for x in semidefinite_tests(Q)):
+        return False
+    if decays_when(characteristic_polynomial(A), assumptions) == sp.true:
+        return True
+    return A.rows <= 2 and all(
+        any(assumptions.require(minor, "!=") == sp.true for _, minor in deciding_minors(krylov_matrix(*pair), A.rows))
+        for pair in ((A, Q), (A.T, equation.C.T))
+    )
 
 
 def _pruned(condition: Boolean, assumptions: Assumptions) -> Boolean:

@@ -19,6 +19,8 @@ class Design:
     names: Mapping[str, str | None] = field(default_factory=dict)
     """Values that are recorded under another name, or under none."""
     wanted: str = "D_{d}"
+    owner: str = ""
+    """What the titles of the steps begin with, on a sheet that has two gains."""
     level: int = 0
     """How often the problem has been reduced. The values of a reduced problem depend on a choice, and have no names."""
     has_same_A: bool = True
@@ -31,6 +33,9 @@ class Design:
             has_same_A=self.has_same_A and same_A,
             has_same_poles=self.has_same_poles and same_poles,
         )
+
+    def step(self, title: str, why: str) -> None:
+        self.work.step(f"{self.owner}: {title[0].lower()}{title[1:]}" if self.owner else title, why)
 
     def indexed(self, letter: str) -> str:
         return f"{letter}_{{{self.level}}}" if self.level else letter

@@ -134,7 +134,8 @@ def output_feedback(work: Work, system: StateSpace, feedback: Matrix, L: Matrix,
         return [left, Panel([*curves(times, states[:, n:], numbered("e", n)), Guide(y=0)], TIME, "estimation error")]
 
     work.step("Closed-loop response", "Once the estimation error has died out, the loop moves as if $x$ were measured.")
+    work.say("Here every entry of the error starts at 1.")
     what = "from a start with every state at 1"
     if H is not None:
         what = f"from rest after a unit step of the {'first ' * (C.rows > 1)}reference"
-    work.figure(f"The output {what}, when every entry of the estimation error starts at 1.", panels, columns=2)
+    work.figure(f"The output {what}, and the estimation error.", panels, columns=2)

@@ -90,7 +90,7 @@ def _through_one_input(design: Design, A: Matrix, B: Matrix, poles: list[sp.Expr
     inner = design.reduced(same_A=is_direct, same_poles=True)
     first, share = f"{design.gain_name}_{{0}}", design.product("v", inner.gain)
     formula = share if is_direct else f"{first} + {share}"
-    work.step(
+    design.step(
         f"Reduction to one {side.port}",
         f"With several {side.port}s many gains give the same poles. One of them is ${design.gain} = {formula}$, where "
         f"$v$ combines the {side.port}s into one, and ${inner.gain}$ is the gain for that one.",
@@ -106,7 +106,7 @@ def _through_one_input(design: Design, A: Matrix, B: Matrix, poles: list[sp.Expr
     work.show(("v", turned(mix)), (inner.B, design.product(design.B, "v"), turned(product(B, mix))))
     gain = _derive(inner, moved, product(B, mix), poles)
 
-    work.step(f"Gain for all the {side.port}s", f"The vector $v$ shares ${inner.gain}$ out among the {side.port}s.")
+    design.step(f"Gain for all the {side.port}s", f"The vector $v$ shares ${inner.gain}$ out among the {side.port}s.")
     working = f"{tex(turned(chaining))} + " * (not is_direct) + times(*side.ordered(turned(mix), turned(gain)))
     total = turned(tidy_matrix(chaining + mix * gain))
     return turned(design.result(design.gain_name, design.gain, formula, working, total))
@@ -134,7 +134,7 @@ def _around_fixed_modes(design: Design, A: Matrix, B: Matrix, poles: list[sp.Exp
     basis, rows = reachable_basis(A, B)
     pick = identity(A.rows)[rows, :]
     work.provided(defined_when(basis, work.assumptions))
-    work.step(
+    design.step(
         f"The {side.full} part",
         f"The {side.line}s of $T$ span those of ${design.test}$, and $E$ picks out coordinates in that basis: "
         f"${design.product('E', 'T')} = I$. The other poles are placed on that part alone.",
@@ -146,7 +146,7 @@ def _around_fixed_modes(design: Design, A: Matrix, B: Matrix, poles: list[sp.Exp
         (inner.B, design.product("E", design.B), turned(entry)),
     )
     gain = _derive(inner, part, entry, free)
-    work.step("Gain for the whole state", "The other coordinates get no gain.")
+    design.step("Gain for the whole state", "The other coordinates get no gain.")
     return turned(design.result(design.gain_name, design.gain, design.product(inner.gain, "E"), turned(gain * pick)))
 
 

@@ -51,7 +51,7 @@ def derive(
     design = Design(work, INPUT, method, sign, unnamed)
     K, H = find_feedback(design, system, poles)
     renamed = unnamed | {"desired_polynomial": "observer_polynomial"}
-    L = find_gain(Design(work, OUTPUT, method, "-", renamed, "D_{o}"), A.T, C.T, observer_poles)
+    L = find_gain(Design(work, OUTPUT, method, "-", renamed, "D_{o}", owner="Observer"), A.T, C.T, observer_poles)
     feedback = design.direction * K
 
     joint = _write_joint(work, system, feedback, L, H, sign)
@@ -136,7 +136,9 @@ def _write_compensator(work: Work, system: StateSpace, feedback: Matrix, L: Matr
         ("A_{c}", f"A {sign} BK - LC{through}", inner),
     )
     below = characteristic_polynomial(inner)
-    transfer = StateSpace(inner, L, feedback, 0 * D.T).numerators().applyfunc(lambda top: _ratio(top, below))
+    # A loop through a single input or output moves no zero, so the numerators come from a simpler matrix.
+    simpler = inner if min(D.shape) > 1 else tidy_matrix(A + B * feedback * int(B.cols > 1) - L * C * int(C.rows > 1))
+    transfer = StateSpace(simpler, L, feedback, 0 * D.T).numerators().applyfunc(lambda top: _ratio(top, below))
     work.show(("G_{c}(s)", f"{gain}(sI - A_{{c}})^{{-1}}L", transfer))
     if not parameters(below) and count_roots_of(below).right:
         work.say("The compensator is unstable by itself: $A_{c}$ has an eigenvalue in the right half-plane.")

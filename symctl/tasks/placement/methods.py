@@ -19,7 +19,7 @@ def by_controller_form(design: Design, A: Matrix, B: Matrix, poles: list[sp.Expr
     write_coefficients(work, r"\alpha", alpha := write_wanted(design, poles))
     a = write_open_loop(design, A)
 
-    work.step(
+    design.step(
         "Gain in the canonical basis",
         f"The closed-loop matrix is ${design.closed}$. In controller form the feedback changes only the last "
         "row, which holds the coefficients, so each entry of the gain is a difference of two of them.",
@@ -30,7 +30,7 @@ def by_controller_form(design: Design, A: Matrix, B: Matrix, poles: list[sp.Expr
     gain = tidy_matrix(order * (Matrix([alpha]) - Matrix([a])))
     K_canonical = design.result("K_canonical", r"\hat{K}", matrix_tex([names]), matrix_tex([numbers]), gain)
 
-    work.step(
+    design.step(
         "Change of basis",
         f"The state is $x = Mz$, with $z$ in controller form. The last column of $M$ is ${design.B}$, and each "
         f"earlier one is $m_{{k}} = {design.A} m_{{k+1}} + a_{{k}} {design.B}$.",
@@ -39,7 +39,7 @@ def by_controller_form(design: Design, A: Matrix, B: Matrix, poles: list[sp.Expr
     M = design.result("M", "M", matrix_tex([[f"m_{{{k + 1}}}" for k in range(n)]]), Matrix.hstack(*columns[::-1]))
     M_inverse = _write_inverse(design, "M_inverse", "M^{-1}", M)
 
-    work.step("Gain in the original basis", r"The feedback $\hat{K}z$ is $\hat{K}M^{-1}x$.")
+    design.step("Gain in the original basis", r"The feedback $\hat{K}z$ is $\hat{K}M^{-1}x$.")
     working = times(K_canonical, M_inverse)
     return design.result("K", design.gain, r"\hat{K}M^{-1}", working, product(K_canonical, M_inverse))
 
@@ -49,7 +49,7 @@ def by_observer_form(design: Design, A: Matrix, B: Matrix, poles: list[sp.Expr])
     write_coefficients(work, r"\beta", beta := write_wanted(design, poles))
     a = write_open_loop(design, A.T)
 
-    work.step(
+    design.step(
         "Gain in the canonical basis",
         f"The estimation error obeys the matrix ${design.closed}$. In observer form the gain changes only the first "
         "column, which holds the coefficients from the highest power down.",
@@ -60,7 +60,7 @@ def by_observer_form(design: Design, A: Matrix, B: Matrix, poles: list[sp.Expr])
     gain = tidy_matrix(Matrix([beta[k] - a[k] for k in downwards]))
     L_canonical = design.result("L_canonical", r"\tilde{L}", names, numbers, gain)
 
-    work.step(
+    design.step(
         "Change of basis",
         f"The state is $x = Nz$, with $z$ in observer form. The first row of $N^{{-1}}$ is ${design.B}$, and each "
         f"later one is $r_{{k+1}} = r_{{k}} {design.A} + a_{{n-k}} {design.B}$.",
@@ -69,7 +69,7 @@ def by_observer_form(design: Design, A: Matrix, B: Matrix, poles: list[sp.Expr])
     rows = Matrix.hstack(*_write_recurrence(design, A, B, a, labels)).T
     N = _write_inverse(design, "N", "N", design.result("N_inverse", "N^{-1}", design.side.joined(*labels), rows))
 
-    work.step("Gain in the original basis", "The correction acts on $z$, and $N$ carries it back to $x$.")
+    design.step("Gain in the original basis", "The correction acts on $z$, and $N$ carries it back to $x$.")
     return design.result("L", design.gain, r"N\tilde{L}", times(N, L_canonical), product(N, L_canonical)).T
 
 
@@ -77,7 +77,7 @@ def by_ackermann(design: Design, A: Matrix, whole: Matrix, poles: list[sp.Expr])
     work, side, n = design.work, design.side, A.rows
     ascending, written = [*write_wanted(design, poles), sp.S.One], side.turned(A)
 
-    work.step(
+    design.step(
         "Wanted polynomial of the state matrix",
         "By Cayley and Hamilton's theorem, the closed-loop matrix makes the wanted polynomial vanish. Ackermann's "
         f"formula gets the gain from what ${design.A}$ leaves in its place.",
@@ -91,7 +91,7 @@ def by_ackermann(design: Design, A: Matrix, whole: Matrix, poles: list[sp.Expr])
     value = design.result("desired_at_A", symbol, terms, polynomial_at(ascending, written))
 
     last = f"the last {'column' if side.is_dual else 'row'}"
-    work.step("Ackermann's formula", f"Only {last} of the inverse of the {side.quality} matrix enters it.")
+    design.step("Gain by Ackermann's formula", f"Only {last} of the inverse of the {side.quality} matrix enters it.")
     reciprocal = _write_inverse(design, f"{side.test_name}_inverse", f"{design.test}^{{-1}}", side.turned(whole))
     unit, picked = side.turned(identity(n)[-1, :]), side.turned(side.turned(reciprocal)[-1, :])
     sign = "-" * (design.sign == "+")

@@ -34,7 +34,7 @@ def write_wanted(design: Design, poles: list[sp.Expr]) -> list[sp.Expr]:
     """The coefficients of the wanted polynomial below the leading one, from the constant up."""
     paired = " A complex pair gives a real quadratic." * any(x.has(sp.I) for x in poles)
     which = "the wanted poles" if design.has_same_poles else "the poles that remain to be placed"
-    design.work.step("Wanted polynomial", f"Its roots are {which}.{paired}")
+    design.step("Wanted polynomial", f"Its roots are {which}.{paired}")
     factors, polynomial = from_poles(poles)
     product = "".join(power(factor, count) for factor, count in Counter(factors).items())
     working = [product] * (len(factors) > 1)
@@ -46,7 +46,7 @@ def write_wanted(design: Design, poles: list[sp.Expr]) -> list[sp.Expr]:
 def write_open_loop(design: Design, A: Matrix) -> list[sp.Expr]:
     """The same coefficients of A's polynomial."""
     work, symbol, polynomial = design.work, rf"\det(sI - {design.A})", characteristic_polynomial(A)
-    work.step("Open-loop polynomial", "The gain has to turn these coefficients into the wanted ones.")
+    design.step("Open-loop polynomial", "The gain has to turn these coefficients into the wanted ones.")
     working = []
     if design.name_of("characteristic_polynomial") not in work.quantities:
         pencil = s * identity(A.rows) - A
