@@ -305,7 +305,7 @@ class ClaimReader(Reader):
     # SymPy's spelling of an answer
 
     def _without_sympy_calls(self, text: str) -> str:
-        text = spellings.calls(named_roots.with_sums_as_calls(text), "Matrix", ", ".join)
+        text = spellings.calls(named_roots.as_calls(text), "Matrix", ", ".join)
         for name, build in (("CRootOf", named_roots.root), ("RootSum", named_roots.root_sum), ("atan2", self._angle)):
             text = spellings.calls(text, name, partial(self._named, build))
         return text

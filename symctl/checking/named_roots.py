@@ -38,8 +38,11 @@ def _in_one_variable(text: str, read: Read, variable: sp.Symbol | None = None) -
     return sp.PurePoly(value, *unknowns)
 
 
-def with_sums_as_calls(text: str) -> str:
-    """Each sum over the roots of a polynomial as a RootSum. It reaches to the end of its term."""
+def as_calls(text: str) -> str:
+    """A sheet's numbered roots, which count from 1, and its sums over roots, which reach to the end of their term."""
+    for found in reversed(list(re.finditer(r"\\operatorname\{root\}_\{([0-9]{1,3})\}\(", text))):
+        polynomial, _, rest = until_closed(text[found.end() :])
+        text = f"{text[: found.start()]} CRootOf({polynomial}, {int(found[1]) - 1}){rest}"
     for found in reversed(list(re.finditer(r"\\sum_\{((?:[^{}=]|\{(?:[^{}]|\{[^{}]*\})*\})+)=\s*0\}", text))):
         variable, rest = re.search(r"([A-Za-z])\^", found[1]), text[found.end() :]
         term = split(until_closed(rest)[0], r"\s[-+]\s|&|\\\\|(?=\\end)")[0]

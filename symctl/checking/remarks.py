@@ -4,10 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+import mpmath
 import sympy as sp
 
+from symctl.algebra.numeric import to_sympy
 from symctl.checking.findings import Finding
 from symctl.checking.rounding import as_typed, with_its_digits
+from symctl.checking.sampling import Sampler
 from symctl.checking.verdicts import JudgedLine, Verdict
 from symctl.declaration import Kind
 from symctl.derivation.blocks import Display, Plain, Prose
@@ -17,6 +20,7 @@ from symctl.derivation.work import LONGEST_DISPLAY, LONGEST_WORKING
 from symctl.notation.formulas import decimal_side, in_decimals, is_exact, length
 from symctl.notation.units import UNITS, with_unit
 from symctl.notation.values import roots_tex, tex
+from symctl.reading.reader import parts
 from symctl.solving import Problem
 
 _LATER = Prose("Look at this again once the first mistake is put right.")
@@ -119,6 +123,11 @@ def _right(value: Any, kind: Kind, latex: str | None) -> str:
     """Exact, and then as a decimal."""
     if kind in (Kind.CONDITION, Kind.VALUES, Kind.NAMES):
         return latex if latex and length(latex) <= LONGEST_DISPLAY else _written(value, kind)
+    if any(x.has(sp.CRootOf) for x in parts(value)):
+        value = (
+            [_with_roots_as_decimals(x) for x in value] if isinstance(value, list) else _with_roots_as_decimals(value)
+        )
+        return _written(in_decimals(value), kind)
     members = value if isinstance(value, list) else [value]
     has_decimal = any(decimal_side(x) for x in members)
     decimal = _written(in_decimals(value), kind) if has_decimal else ""
@@ -128,10 +137,16 @@ def _right(value: Any, kind: Kind, latex: str | None) -> str:
     if decimal and kind in (Kind.ANGLE, Kind.DECIBELS) and value.has(sp.Function):
         # Their exact forms hold the factors 180/π and 1/ln 10, which nobody writes.
         return decimal
-    if not decimal or length(exact) > LONGEST_WORKING // 2 or "{root}" in exact:
+    if not decimal or length(exact) > LONGEST_WORKING // 2:
         return decimal or exact
     relation = r"\approx" if any(r"\approx" in decimal_side(x) for x in members) else "="
     return rf"{exact} \quad {relation} \quad {decimal}" if len(members) > 1 else f"{exact} {relation} {decimal}"
+
+
+def _with_roots_as_decimals(value: Any) -> Any:
+    """SymPy's own evaluation of a complex root takes seconds."""
+    with mpmath.workdps(60):
+        return value.xreplace({x: to_sympy(Sampler()(x)) for x in value.atoms(sp.CRootOf)})
 
 
 def on_lines(lines: Sequence[JudgedLine], hints: bool) -> list[Remark]:

@@ -23,6 +23,7 @@ PROBLEMS = [(name, task.example) for name, task in TASKS.items()] + [
     ("inverse-laplace", {"F": "1/(s^3 + 2s^2 + 3s + 1)"}),
     ("inverse-laplace", {"F": "(s^2 + exp(-2s))/(s^2 + E)", "assume": "E > 0"}),
     ("place", {"A": "[1 2; a 1]", "B": "[1; 1]", "poles": "-1, -2"}),
+    ("margins", {"plant": "1/(s(s+1)(s+2))"}),
     ("kalman", {"A": -1, "C": 1, "W": 3, "V": 1, "P0": 2}),
 ]
 

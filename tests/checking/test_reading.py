@@ -40,6 +40,24 @@ PROBLEMS = {
     "place": ("place", {"A": "[0 3; -1 -4]", "B": "[1; 0.5]", "C": "[1 0]", "poles": "-1, -1", "convention": "A+BK"}),
     "observer": ("observer", {"A": "[0 3; -1 -4]", "C": "[1 0]", "poles": "-0.5, -0.5"}),
     "filter": ("kalman", {"A": -1, "C": 1, "W": 0.1, "V": 1}),
+    # The phase is -180° at √3 rad/s, where the gain is 4/8.
+    "margins": ("margins", {"plant": "4/(s+1)^3"}),
+    "uncrossed": ("margins", {"plant": "1/(s(s+1))"}),
+    "bode": ("bode", {"tf": "-10/(s+1)"}),
+    "nyquist": ("nyquist", {"plant": "10/(s(s+1)(s+2))"}),
+    "errors": ("errors", {"plant": "10/(s(s+2))"}),
+    # The poles -3 ± 4j overshoot by exp(-3π/4) at π/4 s.
+    "step": ("step-info", {"tf": "25/(s^2+6s+25)"}),
+    "delayed": ("response", {"tf": "exp(-2s)/(s+1)"}),
+    "locus": ("root-locus", {"plant": "K/(s(s^2+2s+2))"}),
+    "modes": ("transition-matrix", {"A": "[0 1; -2 -3]"}),
+    "marginal": ("stability", {"polynomial": "(s+1)(s^2+4)"}),
+    "three": ("stability", {"polynomial": "s^3 + a s^2 + b s + c"}),
+    "disc": ("stability", {"polynomial": "s^2 + s + 4 - a^2 - b^2"}),
+    "rank": ("controllability", {"A": "[1 2; a 1]", "B": "[1; 1]"}),
+    "point": ("controllability", {"A": "[0 (a^2-2)^2+(b-a)^2; 0 0]", "B": "[0; 1]"}),
+    # The Riccati equation of the double integrator gives p12 = 1 and p11 = p22 = √2.
+    "double filter": ("kalman", {"A": "[0 1; 0 0]", "C": "[1 0]", "M": "[0; 1]", "W": 1, "V": 1}),
 }
 
 CASES = {
@@ -101,7 +119,7 @@ CASES = {
         "incomplete": ["1, 2, -5"],
         "wrong": ["1, 2, 5, 12", "1, 2, -4, 12", "2, 1, -5, 13", "12, -5, 2"],
     },
-    ("unstable", "stable"): {"correct": [False, "no", "unstable", "Not stable.", np.False_], "wrong": [True, "yes", "stable"]},
+    ("unstable", "stable"): {"correct": [False, "no", "unstable", "Not stable.", np.False_], "wrong": [True, "yes", "stable"], "undecided": ["marginally stable"]},
     ("unstable", "rhp_roots"): {"correct": [2, "2", 2.0], "wrong": [1, 3, "2.1"]},
     ("pair", "poles"): {
         "correct": ["(-5 ± j√23)/2", "-5/2 - sqrt(23)*I/2, -5/2 + sqrt(23)*I/2", r"s_{1,2} = \frac{-5 \pm j\sqrt{23}}{2}"],
@@ -158,8 +176,64 @@ CASES = {
         "wrong": ["0.2", "0.180", "0.1817", "9/50", "2/11 = 0.28", "oo", float("inf")],
         "undecided": ["1/0", "H", "1/2s", None, float("nan"), "oo - oo"],
     },
-    ("observer", "L"): {"correct": [[-3, "37/12"]], "rounded": ["[-3; 3.08]", "[-3; 3]", "[-3; 3,08]"], "wrong": ["[-3 37/12]"]},
+    ("observer", "L"): {"correct": [[-3, "37/12"], "l2 = 37/12, l1 = -3", "(-3, 37/12)^T"], "rounded": ["[-3; 3.08]", "[-3; 3]", "[-3; 3,08]"], "wrong": ["[-3 37/12]"]},
     ("filter", "P"): {"correct": ["sqrt(1.1) - 1", "0.1/(1 + sqrt(1.1))", "[[√110/10 - 1]]"], "rounded": [0.049], "wrong": ["-1 - sqrt(1.1)"]},
+    ("margins", "gain_margin"): {
+        "correct": ["GM = 2", "20log10(2) dB", "2 (6 dB)"],
+        "rounded": ["6 dB", "6,02 dB"],
+        "wrong": ["6.02", "6.3 dB", "2.000001", "none", "oo"],
+    },
+    ("margins", "gain_margin_db"): {"correct": ["-20 log(0.5)", "20 lg 2"], "rounded": ["about 6 dB", 6], "wrong": [2]},
+    ("margins", "phase_crossover"): {
+        "correct": [r"\omega_{180} = \sqrt{3}", "tan(60°)"],
+        "rounded": ["1,732 rd/s", "0.276 Hz", "1.73 s^-1"],
+        "wrong": ["none", "0.276"],
+    },
+    ("margins", "phase_margin"): {
+        "correct": ["180 - 3 atan(sqrt(4^(2/3) - 1))", "pi - 3 atan(sqrt(4^(2/3) - 1)) rad"],
+        "rounded": ["27°", "0.474 rad", "PM = 180 - 152.9 = 27.1°"],
+        "wrong": ["27.3", "180 - 150 = 27.1"],
+    },
+    ("margins", "stable"): {
+        "correct": ["The closed loop is stable", "yes, stable"],
+        "wrong": ["marginally stable", "it isn't stable"],
+        "undecided": ["yes, unstable", "n/a"],
+    },
+    ("marginal", "stable"): {"correct": ["marginally stable", "not asymptotically stable"]},
+    ("loop", "stable"): {"correct": ["K between 0 and 30"], "wrong": ["yes", "for all K > 0"], "undecided": ["unstable for 0 < K < 30"]},
+    ("uncrossed", "gain_margin"): {"correct": ["∞", "Inf dB", "unbounded"], "wrong": [1e6, "-oo"]},
+    ("uncrossed", "phase_crossover"): {"correct": ["none", "does not exist", "∞"], "wrong": [1]},
+    ("bode", "magnitude"): {
+        "correct": ["10/sqrt(1 + w^2)", "20 - 10 log10(1 + ω²) dB"],
+        "wrong": ["10/sqrt(1 + w^2) dB", "10/(1 + w^2)"],
+    },
+    ("bode", "phase"): {"correct": ["180 - atan(w)", r"-180 - \tan^{-1}\omega"], "wrong": ["-atan(w)", "180 + atan(w)"]},
+    ("nyquist", "encirclements"): {"correct": ["two", "2 clockwise"], "wrong": ["2 anticlockwise", "none"]},
+    ("errors", "system_type"): {"correct": ["type 1", "Type I"], "wrong": ["type 0"]},
+    ("errors", "velocity_error"): {"correct": ["20 %", "e(∞) = 1/Kv = 0.2"], "wrong": [20]},
+    ("step", "overshoot"): {"correct": ["100 exp(-3pi/4)"], "rounded": ["D% = 9.5", "9.5 percent", 0.095], "wrong": ["0.095%"]},
+    ("step", "peak_time"): {"rounded": ["785 ms", "0.79s"], "wrong": ["none", "785 s"]},
+    ("delayed", "y"): {
+        "correct": ["(1 - exp(2-t)) θ(t-2)", "1 - exp(2-t) for t >= 2", "0 if t < 2, 1 - exp(2-t) otherwise",
+                    r"\begin{cases} 0 & t < 2 \\ 1 - e^{-(t-2)} & t \ge 2 \end{cases}"],
+        "wrong": ["1 - exp(2-t) for t >= 0", "1 - exp(2-t) for 2 < t < 50", "(1 - exp(-t)) u(t-2)"],
+    },
+    ("locus", "asymptote_angles"): {"correct": ["±60°, 180°", "±π/3 rad, π rad"], "incomplete": ["60, 180"], "wrong": ["0, 120, 240"]},
+    ("locus", "departure_angles"): {"correct": ["-45", "315", "±45°"], "wrong": ["45", "±135"]},
+    ("locus", "axis_crossings"): {"rounded": ["+-1.41i", "+/- j1.414"]},
+    ("modes", "characteristic_polynomial"): {"correct": ["(λ+1)(λ+2)"]},
+    ("modes", "eigenvalues"): {"correct": ["-2 -1", r"\lambda_1=-1,\ \lambda_2=-2"], "wrong": ["-1 -3"]},
+    ("modes", "resolvent"): {"correct": ["1/((s+1)(s+2)) [s+3 1; -2 s]"]},
+    ("loop", "Routh table"): {"correct": ["s^3 | 1 6 \n s^2 | 5 K \n s | 30-K \n s^0 | K", "1 6; 5 K; 6-K/5; K"]},
+    ("double filter", "P"): {"correct": ["p11 = √2, p12 = 1, p22 = sqrt(3 - 2√2) + 1"]},
+    ("three", "stable_when"): {
+        "correct": ["a, b, c > 0 and ab > c", r"\begin{cases} a>0 \\ c>0 \\ ab>c \end{cases}"],
+        "incomplete": ["a > 0, c > 0, ab > c + 0.000001"],
+        "wrong": ["a > 0, c > 0, ab > c - 0.000001", "ab > c"],
+    },
+    ("disc", "stable_when"): {"correct": ["|a| < sqrt(4 - b^2)"], "incomplete": ["0 < a < sqrt(4 - b^2)"], "wrong": ["a < sqrt(4 - b^2)"]},
+    ("rank", "controllable_when"): {"correct": ["all a except 2", "unless a = 2"], "wrong": ["a = 2"]},
+    ("point", "controllable_when"): {"correct": ["a^2 ≠ 2 or b ≠ a"], "wrong": ["always"]},
 }  # fmt: skip
 
 
