@@ -62,3 +62,9 @@ def assert_same_roots(found, expected, tolerance=1e-6):
 def text_of(solution):
     """The printed steps, on one line."""
     return " ".join(str(solution).split())
+
+
+def gain_at(answers, place, point=None):
+    """C(sI - A)⁻¹B + D of a solution's model, at one value of s."""
+    A, B, C, D = (numeric(answers[name], point) for name in "ABCD")
+    return C @ np.linalg.solve(place * np.eye(len(A)) - A, B) + D

@@ -65,7 +65,8 @@ def grouped(pieces: Mapping[sp.Expr, Matrix]) -> list[Copies]:
                 weights[delay] = field.expr(ratio)
                 break
         else:
-            scale = piece[at].as_independent(s, as_Add=False)[0] if len(pieces) > 1 or delay != 0 else sp.S.One
+            number, scale = piece[at].as_independent(s, as_Add=False)[0].as_coeff_Mul()
+            scale = sp.sign(number) * scale if len(pieces) > 1 or delay != 0 else sp.S.One
             groups.append((piece / scale, {delay: scale}))
     return [
         Copies(function * weights[0], {sp.S.Zero: sp.S.One}) if list(weights) == [0] else Copies(function, weights)

@@ -52,15 +52,15 @@ def expand(functions: list[sp.Expr], assumptions: Assumptions) -> Expansion:
     divisions = [top.quo(cancelled).div(bottom) for top in tops]
     remainders = [remainder for _, remainder in divisions]
     factors = factorise(field, bottom, assumptions)
-    terms = [term for factor in factors for term in _terms(factor, remainders, bottom)]
+    terms = [term for factor in factors for term in _terms(factor, factors, remainders, bottom)]
     return Expansion(field, cancelled, [quotient for quotient, _ in divisions], remainders, bottom, factors, terms)
 
 
-def _terms(factor: Factor, tops: list[Polynomial], bottom: Polynomial) -> list[Term]:
+def _terms(factor: Factor, factors: list[Factor], tops: list[Polynomial], bottom: Polynomial) -> list[Term]:
     """The cover-up rule modulo the factor, from its highest power down; listed from the lowest up."""
     f = factor.polynomial
     cofactor = bottom.quo(f**factor.multiplicity)
-    reciprocal = inverse_modulo(cofactor, f)
+    reciprocal = _reciprocal(factor, factors) if factor.degree > 2 else inverse_modulo(cofactor, f)
     terms = []
     for power in range(factor.multiplicity, 0, -1):
         numerators = [(top.rem(f) * reciprocal).rem(f) for top in tops]
@@ -69,6 +69,18 @@ def _terms(factor: Factor, tops: list[Polynomial], bottom: Polynomial) -> list[T
     return terms[::-1]
 
 
+def _reciprocal(factor: Factor, factors: list[Factor]) -> Polynomial:
+    """The inverse of all other factors modulo one. Taken one by one, they keep symbolic coefficients small."""
+    f, product = factor.polynomial, factor.field.ring.one
+    for other in (x for x in factors if x is not factor):
+        own = (1 - f * inverse_modulo(f, other.polynomial)).quo(other.polynomial)
+        for _ in range(other.multiplicity):
+            product = (product * own).rem(f)
+    return product
+
+
 def inverse_modulo(value: Polynomial, factor: Polynomial) -> Polynomial:
-    reciprocal, common = value.rem(factor).half_gcdex(factor)
+    if (value := value.rem(factor)).is_ground:
+        return factor.ring.one.quo_ground(value.LC)
+    reciprocal, common = value.half_gcdex(factor)
     return reciprocal.quo_ground(common.LC)

@@ -31,7 +31,8 @@ class Flow:
         """What the equation's subject equals. In a loop the subject is among the terms."""
         subject, row, one = self.subjects[number], self._rows[number], self._field.domain.one
         terms = {x: -c for x, c in row.items() if x != subject} | {subject: one - row.get(subject, one - one)}
-        return {x: in_lowest_terms(self._field.expr(c)) for x, c in terms.items() if c}
+        found = [(x, in_lowest_terms(self._field.expr(c))) for x, c in terms.items() if c]
+        return dict(sorted(found, key=lambda term: sp.numer(term[1]).could_extract_minus_sign()))
 
     def equation_for(self, signal: sp.Symbol) -> int | None:
         """The signal's own equation, or else another unused one that holds it."""

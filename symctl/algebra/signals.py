@@ -22,6 +22,8 @@ class Mode:
 
     factor: Factor
     residues: list[list[Polynomial]]
+    over_slope: bool = False
+    """Whether each residue is still to be divided by the factor's derivative, which with parameters is far shorter."""
 
     def signal(self, index: int) -> sp.Expr:
         residues = [row[index] for row in self.residues]
@@ -35,6 +37,8 @@ class Mode:
             return sp.S.Zero
         x = self._polynomial.gen
         weight = sp.Add(*(expr(c) * x**power * t**k for k, r in enumerate(residues) for (power,), c in r.items()))
+        if self.over_slope:
+            weight /= factor.field.polynomial_expr(derivative(factor.polynomial)).xreplace({s: x})
         return sp.RootSum.new(self._polynomial, sp.Lambda(x, weight * sp.exp(x * t)))
 
     @cached_property
@@ -87,8 +91,8 @@ class Mode:
 
     def initial_value(self, index: int) -> Element:
         """The signal at t = 0, exactly: the residue's trace, by Euler's formula Σ g(p)/f'(p)."""
-        f = self.factor.polynomial
-        return coefficients((self.residues[0][index] * derivative(f)).rem(f), self.factor.degree)[-1]
+        f, residue = self.factor.polynomial, self.residues[0][index]
+        return coefficients(residue if self.over_slope else (residue * derivative(f)).rem(f), self.factor.degree)[-1]
 
     def differentiated(self) -> "Mode":
         f, x = self.factor.polynomial, self.factor.field.ring.gens[0]
@@ -97,7 +101,7 @@ class Mode:
             [(x * r + (k + 1) * higher).rem(f) for r, higher in zip(row, above[k], strict=True)]
             for k, row in enumerate(self.residues)
         ]
-        return Mode(self.factor, rows)
+        return Mode(self.factor, rows, self.over_slope)
 
 
 def modes(expansion: Expansion) -> list[Mode]:
@@ -111,6 +115,8 @@ def modes(expansion: Expansion) -> list[Mode]:
 def mode(factor: Factor, numerators: dict[int, list[Polynomial]]) -> Mode:
     """The inverse transform of Σ numerators[k]/factor^k."""
     f = factor.polynomial
+    if factor.degree > 2 and not factor.is_numeric and list(numerators) == [1]:
+        return Mode(factor, [numerators[1]], over_slope=True)
     residues = [[f.ring.zero] * len(numerators[max(numerators)]) for _ in range(max(numerators))]
     for power, tops in numerators.items():
         series = _reciprocal_series(f, power)
@@ -202,6 +208,6 @@ def divide(value: sp.Expr, root: sp.Expr) -> sp.Expr:
     """value/root, with a constant's denominator made rational and a parameter's radicand cancelled."""
     if value.is_number and root.is_number:
         rational = tidy(value / sp.expand(root**2))
-        return min(sp.expand(rational * root), rational * root, key=sp.count_ops)
+        return min(sp.expand(rational * root), rational * root, tidy(rational * root), key=sp.count_ops)
     forms = [sp.factor(value) / root, sp.factor(value / root**2) * root]
     return min(forms, key=sp.count_ops)

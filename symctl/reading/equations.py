@@ -27,6 +27,7 @@ from symctl.reading.words import Words
 # One letter before the usual name of a signal. The c of Vc and the m of Cm are subscripts.
 _PRODUCT = re.compile("[A-Za-z]((?:[hiquvwxyz]|theta|omega|phi)[0-9]*)")
 _MOST_GUESSES = 4
+_INPUT = re.compile("u[0-9]*")
 
 
 def statements_of(kind: Kind, raw: Any) -> list[Statement]:
@@ -53,6 +54,8 @@ class System:
         self._every = [(name, x) for name, _, x in every]
         self._inputs = sum(name == "inputs" for name, _ in self._every)
         signals = {key(x.whole_sides()[0]) for x in listed} - {""}
+        if self.is_in_time and not self._inputs:
+            signals |= {key(x.text) for own in self._equations for x in own.names if _INPUT.fullmatch(key(x.text))}
         sides = self._survey(signals)
         if self.is_in_time and self._surplus() > 0:
             sides = self._with_products(signals) or self._survey(signals)
@@ -75,7 +78,7 @@ class System:
 
     def _surplus(self) -> int:
         """How many more unknown signals there are than equations."""
-        inputs = self._inputs or sum(bool(re.fullmatch("u[0-9]*", x)) for x in self._keys)
+        inputs = self._inputs or sum(bool(_INPUT.fullmatch(x)) for x in self._keys)
         count = sum(len(sides) - 1 for sides in map(self._sides, self._equations) if not self._is_definition(sides))
         return len(self._keys) - inputs - count
 

@@ -83,12 +83,12 @@ class Reader:
             tokens = tokenize(source)
             texts.append((name, source, tokens))
             return _words(tokens)
-        if is_system(leaf):
-            return ["z" if getattr(leaf, "dt", None) or str(getattr(leaf, "var", "")) == "z" else "s"]
-        symbols: set[sp.Symbol] = getattr(leaf, "free_symbols", set())
+        symbols: set[sp.Symbol] = getattr(leaf, "free_symbols", set()) - {getattr(leaf, "var", None)}
         self._symbols |= symbols
         for symbol in symbols:
             self.names.declare(symbol.name)
+        if is_system(leaf):
+            return ["z" if getattr(leaf, "dt", None) or str(getattr(leaf, "var", "")) == "z" else "s"]
         return [symbol.name for symbol in symbols if len(symbol.name) == 1]
 
     def facts(self) -> Boolean:

@@ -25,6 +25,9 @@ exp, sin, cos = sp.exp, sp.sin, sp.cos
         ("(s^2-1)/((s+1)s^2)", 1 - t),
         ("s^2/(s+1)", sp.DiracDelta(t, 1) - sp.DiracDelta(t) + exp(-t)),
         ("(1-exp(-2s))/s^2", t - (t - 2) * sp.Heaviside(t - 2)),
+        ("s e^-s/(s+1)", sp.DiracDelta(t - 1) - exp(1 - t) * sp.Heaviside(t - 1)),
+        ("1/(s exp(2s)) + exp(-s)^3", sp.Heaviside(t - 2) + sp.DiracDelta(t - 3)),
+        ("(1-exp(-2s))/(s(1-exp(-s)))", 1 + sp.Heaviside(t - 1)),
         ("pi/(s^2+pi^2)", sin(sp.pi * t)),
         ("1/((s+a)(s+b))", (exp(-a * t) - exp(-b * t)) / (b - a)),
         ("0", 0),
@@ -101,6 +104,7 @@ def test_repeated_and_extreme_eigenvalues(A):
         ([[-a, 1], [0, -b]], {"a": 1, "b": 3}, {"a": 2, "b": 2}),
         ([[0, 1], [-a / w, -b / w]], {"a": -3, "b": 1, "w": -2}, {"a": 1, "b": 2, "w": 1}),
         ([[0, 1, 0], [0, 0, 1], [-a, -1, -2]], {"a": 5}, {"a": 0}),
+        ([[-a, 1, 0], [0, -b, 1], [w, 0, 0]], {"a": 1, "b": 2, "w": -3}, {"a": 1, "b": 1, "w": 0}),
     ],
 )
 def test_symbolic_entries_and_where_the_form_holds(A, inside, outside):
@@ -120,7 +124,13 @@ def test_assumptions_choose_the_real_form():
 
 
 @pytest.mark.parametrize(
-    ("F", "words"), [("1/sqrt(s)", "rational"), ("exp(s)/s", "looks ahead"), ("1/(x+1)", "depend on s")]
+    ("F", "words"),
+    [
+        ("1/sqrt(s)", "rational"),
+        ("exp(s)/s", "looks ahead"),
+        ("1/(x+1)", "depend on s"),
+        ("1/(s(1-e^-s))", "endless series"),
+    ],
 )
 def test_refusals_name_their_cause(F, words):
     with pytest.raises(symctl.SymctlError, match=words):

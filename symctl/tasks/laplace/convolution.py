@@ -14,6 +14,7 @@ from symctl.notation.formulas import operand, times
 from symctl.notation.values import tex
 from symctl.tasks.laplace.drive import Drive
 from symctl.tasks.laplace.inversion import is_undelayed, write_shifts
+from symctl.tasks.laplace.unsolved import is_unreadable
 
 
 def write_convolution(
@@ -22,14 +23,16 @@ def write_convolution(
     """`forced` is the result's transform. The names are the result's, and the kernel's with {tau} for the variable."""
     tau = fresh("tau sigma v", kernel, drive.signal)
     signal, written = names[0], names[1].replace("{tau}", tex(tau))
-    work.step("Convolution", "The input is a train of impulses, and the forced response is the sum of their responses.")
+    work.step(
+        "Convolution", "Each instant of the input acts as a small impulse, and the integral adds up their responses."
+    )
     work.show((f"{signal}(t)", _integral(f"{written} u({tex(tau)}{f' - {operand(delay)}' * (delay != 0)})", tau)))
     result = inverse_transform(forced, kernel.rows, work.assumptions)
     if kernel.has(sp.RootSum) or any(x.args[1:] for x in sp.Tuple(kernel, drive.signal).atoms(sp.DiracDelta)):
         cause = "poles that have no closed form" if kernel.has(sp.RootSum) else "derivatives of impulses"
         work.say(f"With {cause}, the integral is best found from its transform, the product of the two transforms:")
         work.show((f"{signal[0].upper()}{signal[1:]}(s)", transform_of(forced, kernel.rows)))
-        work.show((f"{signal}(t)", result.real_form))
+        work.show(*[(f"{signal}(t)", result.real_form)] * (not is_unreadable(result.real_form)))
         return result
 
     groups = [copies.through(Matrix.eye(drive.signal.rows), delay) for copies in drive.groups]
@@ -55,6 +58,11 @@ def _integral(integrand: str, tau: sp.Symbol) -> str:
     return rf"\int_{{0}}^{{t}} {integrand} \, d{tex(tau)}"
 
 
+def _in_one_exponential(value: sp.Expr) -> sp.Expr:
+    """Each term with its exponentials joined, as in exp(-2(t - τ))."""
+    return sp.powsimp(sp.expand_mul(value, deep=False), combine="exp")
+
+
 def _apart(signal: Matrix) -> tuple[Matrix, Matrix]:
     """A signal without its impulse at t = 0, and that impulse's weight."""
     smooth = signal.xreplace({sp.DiracDelta(t): sp.S.Zero})
@@ -76,11 +84,15 @@ def _integrate(work: Work, kernel: Matrix, u: Matrix, tau: sp.Symbol, name: str)
         label = ""
     if any(waves):
         product = times(*factors)
-        limits = rf"\left[{tex(primitive)}\right]" if primitive.rows == 1 else rf"\left.{tex(primitive)}\right|"
-        work.say("The rest is an ordinary integral:" if not label else "Multiply out, and integrate term by term:")
+        shown = tex(primitive.applyfunc(_in_one_exponential))
+        limits = rf"\left[{shown}\right]" if primitive.rows == 1 else rf"\left.{shown}\right|"
+        work.say(
+            "The rest is an ordinary integral:"
+            if not label
+            else f"Put in $u(t) = {tex(smooth)}$, and integrate term by term:"
+        )
         integrals = _integral(operand(product) if len(factors[1]) == 1 and factors[1][0] == 1 else product, tau)
-        expanded = _integral(operand(Matrix([function_of(x, tau) for x in waves])), tau)
-        work.show((*filter(None, [label]), integrals, expanded), ("", limits + "_{0}^{t}", area)[1:])
+        work.show((*filter(None, [label]), integrals, limits + "_{0}^{t}", area))
     total = (area + sifted.xreplace({sp.DiracDelta(t): 0})).applyfunc(collect) + direct * kick * sp.DiracDelta(t)
     if not label:
         work.show((f"{name}(t)", total))

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import cycle
 
 import mpmath
@@ -25,43 +27,46 @@ SAMPLES_A_PERIOD = 24
 _PENS = (Pen.MAIN, Pen.SECOND, Pen.THIRD, Pen.FOURTH)
 
 
-def response_panels(
-    u: Matrix,
-    y: Signals | None,
-    parts: tuple[Signals, Signals] | None,
-    x: Signals | None,
-    transforms: Sequence[Matrix],
-    final: Matrix | None,
-) -> list[Panel]:
-    times = _times(transforms, switching_times(sp.Tuple(u, *(own.real_form for own in (y, x) if own))))
-    with mpmath.workdps(30):
-        evaluators = [Evaluator({t: mpmath.mpf(time)}) for time in times]
+@dataclass
+class Course:
+    """The panels of one response, over the same times."""
 
-        def curves(signal: Matrix, letter: str, pens: Sequence[Pen] = _PENS) -> list[Curve]:
-            names = [f"${letter}_{{{k + 1}}}$" if len(signal) > 1 else f"${letter}$" for k in range(len(signal))]
-            values = ([float(at(entry).real) for at in evaluators] for entry in signal)
-            return [Curve(times, *own) for own in zip(values, names, cycle(pens), strict=False)]
+    transforms: Sequence[Matrix]
+    signals: sp.Basic
 
-        panels = []
-        if y:
-            outputs = curves(y.real_form, "y")
-            marks: list[Mark] = [*outputs]
-            if parts and len(outputs) == 1:
-                marks += curves(parts[0].real_form, r"y_{\text{free}}", [Pen.SECOND])
-                marks += curves(parts[1].real_form, r"y_{\text{forced}}", [Pen.THIRD])
-            # An input of another size would flatten the output.
-            size = max(abs(value) for curve in outputs for value in curve.y)
-            marks += [own for own in curves(u, "u", [Pen.HELPER]) if size / 20 < max(map(abs, own.y)) < size * 4]
-            for value in (value for value in final or () if value != 0):
-                marks += [Guide(y=float(value)), Point(times[-1], float(value), _note(value), Marker.NONE)]
-            panels.append(Panel(marks, "$t$", "output", (0, times[-1])))
-        if x:
-            panels.append(Panel(curves(x.real_form, "x"), "$t$", "state", (0, times[-1])))
-    return panels
+    @cached_property
+    def times(self) -> list[float]:
+        return _times(self.transforms, switching_times(self.signals))
+
+    @cached_property
+    def _evaluators(self) -> list[Evaluator]:
+        return [Evaluator({t: mpmath.mpf(time)}) for time in self.times]
+
+    def curves(self, signal: Matrix, letter: str, pens: Sequence[Pen] = _PENS) -> list[Curve]:
+        names = [f"${letter}_{{{k + 1}}}$" if len(signal) > 1 else f"${letter}$" for k in range(len(signal))]
+        with mpmath.workdps(30):
+            values = [[float(at(entry).real) for at in self._evaluators] for entry in signal]
+        return [Curve(self.times, *own) for own in zip(values, names, cycle(pens), strict=False)]
+
+    def output(self, u: Matrix, y: Signals, parts: tuple[Signals, Signals] | None, final: Matrix | None) -> Panel:
+        outputs, end = self.curves(y.real_form, "y"), self.times[-1]
+        marks: list[Mark] = [*outputs]
+        if parts and len(outputs) == 1:
+            marks += self.curves(parts[0].real_form, r"y_{\text{free}}", [Pen.SECOND])
+            marks += self.curves(parts[1].real_form, r"y_{\text{forced}}", [Pen.THIRD])
+        # An input of another size would flatten the output.
+        size = max(abs(value) for curve in outputs for value in curve.y)
+        marks += [own for own in self.curves(u, "u", [Pen.HELPER]) if size / 20 < max(map(abs, own.y)) < size * 4]
+        for value in (value for value in final or () if value != 0):
+            marks += [Guide(y=float(value)), Point(end, float(value), _note(value), Marker.NONE)]
+        return Panel(marks, "$t$", "output", (0, end))
+
+    def state(self, x: Signals) -> Panel:
+        return Panel(self.curves(x.real_form, "x"), "$t$", "state", (0, self.times[-1]))
 
 
 def _note(value: sp.Expr) -> str:
-    return f"${tex(value if value.is_Rational and value.q < 100 else in_decimals(value))}$"
+    return f"${tex(in_decimals(value))}$"
 
 
 def _times(transforms: Sequence[Matrix], switches: Sequence[sp.Expr]) -> list[float]:

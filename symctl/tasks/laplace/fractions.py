@@ -14,8 +14,8 @@ from symctl.algebra.symbols import parameters, s
 from symctl.derivation.work import Line, Work
 from symctl.notation.expressions import bracket, join_terms
 from symctl.notation.formulas import at, operand, over, power
-from symctl.notation.roots import factored_tex
 from symctl.notation.values import tex
+from symctl.tasks.laplace.unsolved import abbreviated, denominator_tex, long_factor
 
 # Larger matrices of residues fill pages, so their working is left out.
 MOST_WORKED_ENTRIES = 16
@@ -60,7 +60,7 @@ class Fractions:
 
     @property
     def is_worked(self) -> bool:
-        return self.size <= MOST_WORKED_ENTRIES
+        return self.size <= MOST_WORKED_ENTRIES and not long_factor(self.expansion.factors)
 
     @property
     def is_elementary(self) -> bool:
@@ -81,9 +81,9 @@ def write_fractions(work: Work, fractions: Fractions) -> None:
         over(_numerator(term, own), power(term.factor.expr, term.power) if term.power > 1 else term.factor.expr)
         for term, own in zip(expansion.terms, names, strict=True)
     ]
-    work.show((symbol, " + ".join(form)))
+    work.show((symbol, abbreviated(" + ".join(form), expansion.factors)))
     if not fractions.is_worked:
-        work.say("The numerators are matrices, found by the cover-up rule.")
+        work.say(f"The numerators are {'matrices, ' * (fractions.size > 1)}found by the cover-up rule.")
         work.summarised()
         return
     for factor in expansion.factors:
@@ -110,7 +110,7 @@ def _numerator(term: Term, names: list[str]) -> str:
 
 
 def _cofactor(fractions: Fractions, term: Term) -> str:
-    return factored_tex([x for x in fractions.expansion.factors if x is not term.factor])
+    return denominator_tex([x for x in fractions.expansion.factors if x is not term.factor])
 
 
 def _linear(work: Work, fractions: Fractions, terms: list[tuple[Term, list[str]]]) -> None:

@@ -11,7 +11,7 @@ from symctl.algebra.partial_fractions import Expansion
 from symctl.algebra.series import matches_series
 from symctl.algebra.signals import markov_parameters, split_delays
 from symctl.algebra.symbols import parameters, s
-from symctl.derivation.work import Work, stated
+from symctl.derivation.work import Work
 from symctl.errors import InputError, UndecidedError
 from symctl.notation.equations import scaled_tex
 from symctl.notation.expressions import join_terms
@@ -20,6 +20,7 @@ from symctl.notation.values import COMMA, tex
 from symctl.tasks.laplace.fractions import sum_tex
 from symctl.tasks.laplace.inversion import Part, is_undelayed, parts_of, require_causal, write_expansions, write_signals
 from symctl.tasks.laplace.pairs import Inverted
+from symctl.tasks.laplace.unsolved import write_answer
 
 SHOWN_DERIVATIVES = 3
 
@@ -41,7 +42,7 @@ def derive(work: Work, F: sp.Expr) -> None:
         )
     )
     written = join_terms([_fractions_tex(part) for part in parts])
-    if not all(part.fractions.is_elementary for part in parts):
+    if not all(part.fractions.is_elementary or not part.fractions.is_worked for part in parts):
         work.say("Hence")
         work.show(("F(s)", written))
     fractions = _finite(work.value("partial_fractions", total, written))
@@ -52,7 +53,7 @@ def derive(work: Work, F: sp.Expr) -> None:
     why = "This is the sum of the terms, for $t > 0$."
     if signals.real_form != signals.exact:
         why += " The residues above are exact; here they and the poles are rounded."
-    work.answer(why, stated(("f(t)", signals.real_form[0])))
+    write_answer(work, why, ("f(t)", signals.real_form[0], "F(s)"))
     f = work.value("f", signals.exact[0])
 
     work.verify(

@@ -16,10 +16,11 @@ from symctl.errors import UnsolvableError
 from symctl.notation.equations import scaled_tex
 from symctl.notation.expressions import join_terms
 from symctl.notation.formulas import plus
-from symctl.notation.roots import factored_tex, root_lines
+from symctl.notation.roots import root_lines
 from symctl.notation.values import tex
 from symctl.tasks.laplace.fractions import Fractions, write_fractions
 from symctl.tasks.laplace.pairs import Inverted, invert
+from symctl.tasks.laplace.unsolved import abbreviated, denominator_tex, write_long_factor
 
 
 @dataclass(frozen=True)
@@ -86,14 +87,17 @@ def _write_poles(work: Work, part: Part) -> None:
         work.say("There is no pole: the function is a polynomial.")
         work.show((f"{part.transform}(s)", part.quotient))
         return
-    proper = fractions.quotient(fractions.polynomials(expansion.remainders), factored_tex(expansion.factors))
+    proper = fractions.quotient(fractions.polynomials(expansion.remainders), denominator_tex(expansion.factors))
     if any(expansion.quotients):
         work.say("The numerator's degree is not below the denominator's, so divide first.")
         whole = plus(part.quotient, fractions.symbol)
         work.show(rf"{part.transform}(s) = {whole}, \qquad {fractions.symbol} = {proper}")
     else:
         work.show((fractions.symbol, proper))
-    work.show(*root_lines(expansion.factors, "p"))
+    if part.transform[0] != "X":
+        write_long_factor(work, expansion.factors)
+    work.say("The poles are" if degree(expansion.denominator) > 1 else "The pole is")
+    work.show(*(abbreviated(line, expansion.factors) for line in root_lines(expansion.factors, "p")))
 
 
 def write_signals(work: Work, parts: list[Part], signal: str, count: int) -> tuple[Signals, list[Inverted]]:

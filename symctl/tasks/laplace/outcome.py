@@ -11,14 +11,15 @@ from symctl.algebra.matrices import Matrix
 from symctl.algebra.numeric import PRECISIONS, Evaluator, Point, close
 from symctl.algebra.series import matches_series, switching_times
 from symctl.algebra.symbols import parameters, s, t
+from symctl.algebra.waves import collect
 from symctl.derivation.work import Work
 from symctl.models.state_space import StateSpace
 from symctl.models.transfer import TransferFunction
-from symctl.notation.formulas import decimal_side, is_exact
+from symctl.notation.formulas import decimal_side, is_exact, length
 from symctl.notation.values import tex
-from symctl.tasks.laplace.curves import response_panels
+from symctl.tasks.laplace.curves import Course
 from symctl.tasks.laplace.drive import Drive
-from symctl.tasks.laplace.transition import matches_exponential
+from symctl.tasks.laplace.transition import LONGEST_CHECK, matches_exponential
 
 MOST_OPERATIONS = 600
 """The size of the largest signal whose lasting part is looked for."""
@@ -50,14 +51,15 @@ def write_behaviour(work: Work, response: Response) -> None:
     elif is_drawn:
         work.step("Behaviour", "The figure shows the result.")
     if is_drawn:
-        subject = " and ".join(word for word, x in (("output", response.y), ("state", response.x)) if x)
         kicks = " Impulses are not drawn." * any(x.has(sp.DiracDelta) for x in (*shown, response.drive.signal))
         transforms = [x for x in (response.Y, response.X, response.drive.transform) if x is not None]
         final = steady if response.y and steady is not None and not steady.has(t) else None
-        work.figure(
-            f"The {subject} against time.{kicks}",
-            lambda: response_panels(response.drive.signal, response.y, response.parts, response.x, transforms, final),
-        )
+        u, y, x = response.drive.signal, response.y, response.x
+        course = Course(transforms, sp.Tuple(u, *shown))
+        if y:
+            work.figure(f"The output against time.{kicks}", lambda: [course.output(u, y, response.parts, final)])
+        if x and not (y and y.exact == x.exact):
+            work.figure(f"The state against time.{kicks}", lambda: [course.state(x)])
 
 
 def _lasting(work: Work, signal: sp.Expr) -> sp.Expr | None:
@@ -122,6 +124,8 @@ def verify_model(work: Work, model: StateSpace, x0: Matrix, Phi: Matrix, respons
         + (", and it starts at $x(0)$." if is_smooth else "."),
         all(_solves(model, drive.signal, x, y, x0 if is_smooth else None, point) for point in points),
     )
+    if work.checks[-1] and not x.has(sp.Heaviside, sp.DiracDelta, sp.RootSum) and length(tex(x)) < LONGEST_CHECK:
+        work.show((r"\dot{x}(t)", "Ax + Bu", x.diff(t).applyfunc(collect)))
     _verify_series(work, pairs, "the functions of time above", points)
     work.verify(
         r"So does the series $I + At + \cdots$ with $\Phi(t)$.",

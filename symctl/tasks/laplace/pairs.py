@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from symctl.algebra.assumptions import defined_when
 from symctl.algebra.delays import signals_of
 from symctl.algebra.fields import coefficients
 from symctl.algebra.matrices import Matrix
@@ -19,6 +18,7 @@ from symctl.notation.formulas import operand, over, power, times
 from symctl.notation.ordering import is_negative
 from symctl.notation.values import in_sentence, tex
 from symctl.tasks.laplace.fractions import Fractions
+from symctl.tasks.laplace.unsolved import denominator_tex, require_defined
 
 _HYPERBOLIC = (
     r" Where they are real, the same formula holds with $\cosh$ and $\sinh$ and the opposite sign under the root."
@@ -63,10 +63,10 @@ def invert(work: Work, fractions: Fractions, symbol: str) -> Inverted:
         if x.factor.degree > 2:
             _by_residues(work, fractions, x)
     if all(x.factor.degree <= 2 for x in found) and fractions.is_worked:
-        work.say("Term by term, that gives")
+        work.say("Term by term, that gives" if len(pairs) > 1 else "So")
         weighted = _weighted(pairs, [tex(pair.signal) for pair in pairs])
         work.show((symbol, weighted))
-    work.provided(defined_when([*exact, *(c for x in expansion.factors for c in x.coefficients)], work.assumptions))
+    require_defined(work, [*exact, *(c for x in expansion.factors for c in x.coefficients)])
     return Inverted(found, exact, real_form)
 
 
@@ -144,6 +144,12 @@ def _weighted(pairs: list[Pair], functions: list[str]) -> str:
 def _by_residues(work: Work, fractions: Fractions, found: Mode) -> None:
     factor, field = found.factor, fractions.expansion.field
     p = tex(fresh("p z", *field.generators))
+    if found.over_slope:
+        work.say(
+            f"The roots of ${denominator_tex([factor])}$ have no short closed form. By Heaviside's expansion, a term "
+            rf"$N(s)/d(s)$ with distinct poles gives $N({p}) e^{{{p} t}}/d'({p})$ for each root ${p}$ of $d$."
+        )
+        return
     work.say(
         f"The roots of the factor of degree {factor.degree} have no short closed form. Each root ${p}$ adds "
         rf"$r({p}) e^{{{p} t}}$, where $r$ is the residue there, written as a polynomial modulo the factor:"

@@ -5,21 +5,26 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from symctl.algebra.fields import coefficients_of, degree
-from symctl.algebra.matrices import Matrix, adjugate_terms, polynomial_matrix
+from symctl.algebra.matrices import Matrix, adjugate_terms, characteristic_polynomial, identity, polynomial_matrix
 from symctl.algebra.partial_fractions import expand
 from symctl.algebra.roots import Factor, factors_of
 from symctl.algebra.symbols import s
 from symctl.derivation.work import Work
 from symctl.errors import InputError
-from symctl.notation.roots import factored_tex
+from symctl.notation.formulas import length
+from symctl.notation.roots import factored_tex, root_lines
 from symctl.notation.values import tex
 from symctl.tasks.determinants import write_characteristic_polynomial
 from symctl.tasks.laplace.fractions import Fractions, write_fractions
 from symctl.tasks.laplace.pairs import Inverted, invert
+from symctl.tasks.laplace.unsolved import abbreviated, denominator_tex, long_factor, write_long_factor
 from symctl.tasks.modes import from_poles, write_roots
 
 RESOLVENT = "(sI - A)^{-1}"
 ADJUGATE = r"\operatorname{adj}(sI - A)"
+
+# In visible characters.
+LONGEST_ADJUGATE = 500
 
 
 @dataclass(frozen=True)
@@ -31,35 +36,56 @@ class Resolvent:
 
     @property
     def denominator(self) -> str:
-        return factored_tex(self.factors, coefficients_of(self.polynomial)[-1])
+        return denominator_tex(self.factors, coefficients_of(self.polynomial)[-1])
 
 
 def write_resolvent(work: Work, A: Matrix, why: str) -> Resolvent:
     """Records characteristic_polynomial, eigenvalues, adjugate and resolvent."""
     work.step("Characteristic polynomial", why)
-    polynomial = write_characteristic_polynomial(work, A)
+    polynomial = _write_determinant(work, A)
     if not polynomial.has(s):
         raise InputError("characteristic_polynomial must depend on s")
 
     work.step("Eigenvalues", "They are the roots of that polynomial, one for each mode of the system.")
     factors = factors_of(polynomial, work.assumptions)
-    if len(factors) > 1 or factors[0].multiplicity > 1:
+    if (len(factors) > 1 or factors[0].multiplicity > 1) and not long_factor(factors):
         work.show((polynomial, factored_tex(factors, coefficients_of(polynomial)[-1])))
-    eigenvalues = write_roots(work, "eigenvalues", r"\lambda", factors)
+        work.say("Each factor gives its own:" if len(factors) > 1 else "So")
+    eigenvalues = write_factor_roots(work, "eigenvalues", r"\lambda", factors)
     if eigenvalues and work.is_replaced("eigenvalues"):
         polynomial = from_poles(eigenvalues)[1]
         factors = factors_of(polynomial, work.assumptions)
 
     adjugate = _adjugate(work, A)
-    work.say("Dividing by the determinant gives the resolvent.")
     lead = coefficients_of(polynomial)[-1]
     written = rf"\frac{{1}}{{{factored_tex(factors, lead)}}}" + f" {tex(adjugate)}" * (adjugate != Matrix([1]))
-    work.show((RESOLVENT, written))
+    short = tex(adjugate) if length(tex(adjugate)) <= LONGEST_ADJUGATE / 2 else ADJUGATE
+    work.say("Dividing by the determinant gives the resolvent.")
+    work.show((RESOLVENT, rf"\frac{{1}}{{{denominator_tex(factors, lead)}}}" + f" {short}" * (short != "1")))
     below = lead * sp.Mul(*(factor.expr**factor.multiplicity for factor in factors))
     matrix = work.value("resolvent", adjugate.applyfunc(lambda x: x / below), written)
     if not all(x.is_rational_function(s) for x in matrix):
         raise InputError("each entry of the resolvent must be a rational function of s")
     return Resolvent(matrix, adjugate, polynomial, factors)
+
+
+def _write_determinant(work: Work, A: Matrix) -> sp.Expr:
+    polynomial = characteristic_polynomial(A)
+    if not polynomial.free_symbols - {s} or not long_factor(factors := factors_of(polynomial, work.assumptions)):
+        return write_characteristic_polynomial(work, A)
+    work.show(("sI - A", s * identity(A.rows) - A))
+    work.say("Expanded, the determinant is long, so one factor of it is given a name.")
+    work.show((r"\det(sI - A)", denominator_tex(factors)))
+    write_long_factor(work, factors)
+    return work.value("characteristic_polynomial", polynomial)
+
+
+def write_factor_roots(work: Work, name: str, letter: str, factors: list[Factor]) -> list[sp.Expr] | None:
+    """Show and record the roots of some factors of the determinant."""
+    if not long_factor(factors):
+        return write_roots(work, name, letter, factors)
+    work.show(*(abbreviated(line, factors) for line in root_lines(factors, letter)))
+    return None
 
 
 def _adjugate(work: Work, A: Matrix) -> Matrix:
@@ -74,8 +100,13 @@ def _adjugate(work: Work, A: Matrix) -> Matrix:
             "$s^{n-1-k}$ is $N_{k} = A N_{k-1} + a_{n-k} I$, where $N_{0} = I$ and $a_{k}$ is the coefficient of "
             "$s^{k}$ in the determinant.",
         )
+    adjugate = polynomial_matrix(terms)
+    if length(tex(adjugate)) > LONGEST_ADJUGATE:
+        work.summarised()
+        return work.value("adjugate", adjugate)
+    if A.rows > 2:
         work.show(r", \qquad ".join(f"N_{{{k}}} = {tex(term)}" for k, term in enumerate(terms) if k))
-    return work.result("adjugate", ADJUGATE, polynomial_matrix(terms))
+    return work.result("adjugate", ADJUGATE, adjugate)
 
 
 def write_transition(work: Work, resolvent: Resolvent, subject: str = "") -> tuple[Fractions, Inverted]:
@@ -87,6 +118,6 @@ def write_transition(work: Work, resolvent: Resolvent, subject: str = "") -> tup
     order = sum(factor.degree * factor.multiplicity for factor in resolvent.factors)
     if degree(expansion.denominator) < order and not work.is_replaced("resolvent"):
         work.say("Every entry shares a factor with the determinant, which cancels.")
-        work.show((RESOLVENT, fractions.quotient(top, factored_tex(expansion.factors))))
+        work.show((RESOLVENT, fractions.quotient(top, denominator_tex(expansion.factors))))
     write_fractions(work, fractions)
     return fractions, invert(work, fractions, r"\Phi(t)")

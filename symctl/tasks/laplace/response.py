@@ -6,15 +6,16 @@ import sympy as sp
 
 from symctl.algebra.assumptions import defined_when
 from symctl.algebra.delays import Copies, Signals, added, inverse_transform, transform_of, undelayed
+from symctl.algebra.differential import primed
 from symctl.algebra.fields import coefficients_of, tidy
 from symctl.algebra.matrices import Matrix
 from symctl.algebra.symbols import s
 from symctl.algebra.transforms import laplace
-from symctl.derivation.work import Work, stated
+from symctl.derivation.work import LONGEST_WORKING, Work
 from symctl.errors import InputError
 from symctl.models.state_space import StateSpace, require_shape
 from symctl.models.transfer import TransferFunction
-from symctl.notation.formulas import over, plus, times
+from symctl.notation.formulas import length, over, plus, times
 from symctl.notation.values import tex
 from symctl.tasks.columns import record
 from symctl.tasks.laplace.convolution import write_convolution
@@ -22,6 +23,8 @@ from symctl.tasks.laplace.drive import Drive, groups_of, read_input, write_input
 from symctl.tasks.laplace.inversion import parts_of, require_causal, write_expansions, write_signals
 from symctl.tasks.laplace.outcome import Response, verify_model, verify_transfer, write_behaviour
 from symctl.tasks.laplace.resolvent import RESOLVENT, Resolvent, write_resolvent, write_transition
+from symctl.tasks.laplace.unsolved import is_unreadable, require_defined, write_answer
+from symctl.tasks.modelling.signals import listed
 
 FREE, FORCED = r"_{\text{free}}", r"_{\text{forced}}"
 
@@ -55,11 +58,6 @@ def _initial_state(x0: Matrix | None, order: int) -> Matrix:
     return x0
 
 
-def _statement(drive: Drive, is_at_rest: bool, asked: str) -> str:
-    start = "from rest" if is_at_rest else "from the initial values below"
-    return f"Find {asked} {start}, {drive.words}."
-
-
 def _invert(work: Work, groups: list[Copies], transform: str, signal: str, count: int, subject: str) -> Signals:
     parts = parts_of(work, groups, transform, signal, subject)
     write_expansions(work, parts, transform)
@@ -67,7 +65,8 @@ def _invert(work: Work, groups: list[Copies], transform: str, signal: str, count
 
 
 def _of_transfer(work: Work, tf: TransferFunction, drive: Drive, y0: list[sp.Expr], method: str) -> None:
-    work.statement = _statement(drive, not any(y0), "the output $y(t)$")
+    start = listed(f"${tex(primed(sp.Symbol('y'), k))}(0) = {tex(x)}$" for k, x in enumerate(y0)) if any(y0) else "rest"
+    work.statement = f"Find the output $y(t)$ from {start}, {drive.words}."
     require_causal(work, [tf.delay])
     work.provided(defined_when([*coefficients_of(tf.numerator), *coefficients_of(tf.denominator)], work.assumptions))
     work.provided(work.assumptions.require(coefficients_of(tf.denominator)[-1], "!="))
@@ -86,7 +85,10 @@ def _of_transfer(work: Work, tf: TransferFunction, drive: Drive, y0: list[sp.Exp
     names = "Y" + FORCED * is_split, "y" + FORCED * is_split
     if method == "convolution" and forced:
         own = inverse_transform(undelayed(G), 1, work.assumptions)
-        work.step("Impulse response", "The convolution needs the inverse transform $g(t)$ of the rational part of $G$.")
+        work.step(
+            "Impulse response",
+            f"The convolution needs the inverse transform $g(t)$ of $G{'$ without its delay' if tf.delay else '(s)$'}.",
+        )
         work.show(("g(t)", own.real_form))
         y_forced = write_convolution(work, own.exact, drive, forced, (names[1], "g(t - {tau})"), tf.delay)
     else:
@@ -94,7 +96,7 @@ def _of_transfer(work: Work, tf: TransferFunction, drive: Drive, y0: list[sp.Exp
     y = inverse_transform(added(free, forced), 1, work.assumptions) if is_split else y_free + y_forced
     if is_split:
         work.step("Sum", "The system is linear, so the free and the forced part add.")
-        work.show(("y(t)", f"y{FREE}(t) + y{FORCED}(t)", y.real_form))
+        work.show(("y(t)", f"y{FREE}(t) + y{FORCED}(t)", *_readable(y)))
     y = _recorded(work, "y", y, y_free, y_forced)
     if given != Y:
         y = inverse_transform(groups_of(work, given), 1, work.assumptions)
@@ -130,7 +132,8 @@ def _write_output_transform(
 
 def _of_model(work: Work, model: StateSpace, drive: Drive, x0: Matrix, method: str) -> None:
     n, has_output, is_at_rest = model.order, bool(model.C.rows), x0.is_zero_matrix is True
-    work.statement = _statement(drive, is_at_rest, "the state $x(t)$" + " and the output $y(t)$" * has_output)
+    asked = "the state $x(t)$" + " and the output $y(t)$" * has_output
+    work.statement = f"Find {asked} from {'rest' if is_at_rest else 'the initial state $x(0)$'}, {drive.words}."
     work.provided(defined_when([x for matrix in (*model.parts, x0) for x in matrix], work.assumptions))
     if method == "laplace":
         write_input(work, drive)
@@ -145,7 +148,7 @@ def _of_model(work: Work, model: StateSpace, drive: Drive, x0: Matrix, method: s
     x_free = inverse_transform(free, n, work.assumptions)
     if free:
         work.step("Free response", "This is the motion from the initial state, with no input.")
-        work.show((f"x{FREE * is_split}(t)", r"\Phi(t) x(0)", times(Phi.real_form, x0), x_free.real_form))
+        work.show((f"x{FREE * is_split}(t)", r"\Phi(t) x(0)", *_readable(x_free, times(Phi.real_form, x0))))
     names = "X" + FORCED * is_split, "x" + FORCED * is_split
     if method == "convolution" and forced:
         x_forced = write_convolution(work, Phi.exact * model.B, drive, forced, (names[1], r"\Phi(t - {tau}) B"))
@@ -159,7 +162,7 @@ def _of_model(work: Work, model: StateSpace, drive: Drive, x0: Matrix, method: s
     x = inverse_transform(added(free, forced), n, work.assumptions) if is_split else x_free + x_forced
     if is_split:
         work.step("Sum", "The system is linear, so the free and the forced part add.")
-        work.show(("x(t)", f"x{FREE}(t) + x{FORCED}(t)", x.real_form))
+        work.show(("x(t)", f"x{FREE}(t) + x{FORCED}(t)", *_readable(x)))
     own, x = x, _recorded(work, "x", x, x_free, x_forced)
     if (given := work.value("x", x.exact)) != x.exact:
         x = Signals(given, given)
@@ -171,20 +174,27 @@ def _of_model(work: Work, model: StateSpace, drive: Drive, x0: Matrix, method: s
     verify_model(work, model, x0, Phi.exact, response, y)
 
 
+def _readable(signals: Signals, *working: str) -> list[str | Matrix]:
+    """The sides that end a chain of equalities: none, if they are sums over roots that would fill pages."""
+    return [] if is_unreadable(signals.real_form) else [*working, signals.real_form]
+
+
 def _transition(work: Work, resolvent: Resolvent, *, is_worked: bool) -> tuple[Signals, Matrix]:
     """Φ(t), and the resolvent to go on with."""
     shape = resolvent.matrix.shape
     if is_worked:
         inverted = write_transition(work, resolvent, " of the resolvent")[1]
         Phi = Signals(inverted.exact, inverted.real_form)
-        work.say("Entry by entry,")
+        lead = "Entry by entry,"
     else:
         found = inverse_transform(
             undelayed(resolvent.matrix.reshape(shape[0] ** 2, 1)), shape[0] ** 2, work.assumptions
         )
         Phi = Signals(found.exact.reshape(*shape), found.real_form.reshape(*shape))
-        work.say("Its inverse transform is the transition matrix, which is not needed from rest:")
-    work.show((r"\Phi(t)", Phi.real_form))
+        lead = "Its inverse transform is the transition matrix, which is not needed from rest:"
+    if _readable(Phi) and (is_worked or length(tex(Phi.real_form)) < LONGEST_WORKING):
+        work.say(lead)
+        work.show((r"\Phi(t)", Phi.real_form))
     if (given := work.value("transition_matrix", Phi.exact)) == Phi.exact:
         return Phi, resolvent.matrix
     return Signals(given, given), given.applyfunc(lambda x: laplace(x, work.assumptions).get(sp.S.Zero, 0))
@@ -209,9 +219,9 @@ def _output(
     work.step("Output", "The output equation holds at every instant, and for the transforms too.")
     is_direct = not model.D.is_zero_matrix and bool(drive.groups)
     terms = [f"{tex(model.C)} x(t)", *[f"{tex(model.D)} u(t)"] * is_direct]
-    work.show(("y(t)", "C x(t)" + " + D u(t)" * is_direct, *[plus(*terms)] * (model.order > 1), y.real_form))
-    work.show(("Y(s)", Y))
-    if is_split:
+    work.show(("y(t)", "C x(t)" + " + D u(t)" * is_direct, *[plus(*terms)] * (model.order > 1), *_readable(y)))
+    work.show(("Y(s)", Y if _readable(y) else "C X(s)" + " + D U(s)" * is_direct))
+    if is_split and _readable(y):
         work.say("Its two parts are")
         work.show((f"y{FREE}(t)", y_free.real_form), (f"y{FORCED}(t)", y_forced.real_form))
     given = record(work, "Y", Y)
@@ -234,10 +244,11 @@ def _recorded(work: Work, letter: str, total: Signals, free: Signals, forced: Si
 
 def _close(work: Work, response: Response) -> None:
     named = [(name, x) for name, x in (("x(t)", response.x), ("y(t)", response.y)) if x]
-    work.provided(defined_when([entry for _, x in named for entry in x.exact], work.assumptions))
+    require_defined(work, (entry for _, x in named for entry in x.exact))
     write_behaviour(work, response)
     is_rounded = any(x.exact != x.real_form for _, x in named)
-    work.answer(
+    write_answer(
+        work,
         "This holds for $t > 0$." + " Poles that have no closed form are rounded, with their residues." * is_rounded,
-        stated(*((name, x.real_form) for name, x in named)),
+        *((name, x.real_form, f"{name[0].upper()}(s)") for name, x in named),
     )

@@ -9,13 +9,14 @@ from symctl.algebra.numeric import PRECISIONS, Evaluator, Point, close
 from symctl.algebra.roots import all_roots, are_roots
 from symctl.algebra.signals import Mode
 from symctl.algebra.symbols import parameters, t
-from symctl.derivation.work import Work, stated
+from symctl.derivation.work import Work
 from symctl.models.state_space import StateSpace
 from symctl.notation.formulas import length
 from symctl.notation.values import tex
 from symctl.tasks.laplace.fractions import Fractions
 from symctl.tasks.laplace.pairs import Inverted
 from symctl.tasks.laplace.resolvent import RESOLVENT, write_resolvent, write_transition
+from symctl.tasks.laplace.unsolved import write_answer
 
 LONGEST_CHECK = 160
 
@@ -32,7 +33,7 @@ def derive(work: Work, A: Matrix) -> None:
     rounded = " The residues are exact; here they and the eigenvalues are rounded." * (
         inverted.real_form != inverted.exact
     )
-    work.answer("Collect the terms entry by entry." + rounded, stated((r"\Phi(t)", inverted.real_form)))
+    write_answer(work, "Collect the terms entry by entry." + rounded, (r"\Phi(t)", inverted.real_form, RESOLVENT))
     transition = work.value("transition_matrix", inverted.exact)
 
     points = work.assumptions.points(parameters(A, transition), 2)

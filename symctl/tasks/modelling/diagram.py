@@ -71,6 +71,7 @@ def derive(work: Work, equations: list[Equation], input: list[sp.Expr], output: 
 
     states = _block_states(work, equations, rows, subjects, (unknowns, input, output))
     model = _write_model(work, states, output) if states else None
+    work.statement = work.statement[:-1] + ", and a state model." if model else work.statement
     work.answer(
         "The transfer function is in lowest terms."
         + (f" The states of the model are {in_sentence(states.listed())}." if states else ""),
@@ -122,6 +123,10 @@ def _subjects(equations: list[Equation], rows: list[Combination], unknowns: list
 
 def _eliminate(work: Work, flow: Flow, signal: sp.Symbol, output: list[sp.Expr], counts: tuple[int, int]) -> None:
     if (number := flow.equation_for(signal)) is None:
+        if counts[0] >= counts[1]:
+            raise UnsolvableError(
+                f"the equations do not determine {signal}: one repeats others, or a loop has a gain of exactly 1"
+            )
         raise undetermined([signal], *counts)
     is_ready = flow.subjects[number] == signal and signal not in flow.right_side(number)
     flow.solve(number, signal)

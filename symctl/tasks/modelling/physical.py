@@ -3,11 +3,11 @@
 import sympy as sp
 
 from symctl.algebra.assumptions import defined_when
-from symctl.algebra.differential import Rules, base_of, differentiated, order_of, primed
+from symctl.algebra.differential import Combination, Rules, base_of, differentiated, order_of, primed, signals_in
 from symctl.algebra.fields import Field, tidy
 from symctl.algebra.matrices import Matrix
 from symctl.algebra.state_variables import StateVariables, coefficient_matrix
-from symctl.algebra.symbols import parameters, s
+from symctl.algebra.symbols import fresh, parameters, s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Line, Work
 from symctl.errors import InputError, UnsolvableError
@@ -68,14 +68,26 @@ def derive(
         work.not_unique(["states"], lambda other: bool(checked_states(rules_of(equations, inputs, other), other, [])))
         allow_other_realisations(work, model)
     x = tex(sp.Symbol(chosen.letter))
-    vector = matrix_tex([[chosen.written(state)] for state in chosen.definitions])
+    vectors = [
+        (x, chosen.definitions),
+        (_letter("u v r", inputs, rules), inputs),
+        (_letter("y h g", outputs, rules), outputs),
+    ]
+    (u, _), (y, _) = vectors[1:]
+    shown = [(name, matrix_tex([[chosen.written(entry)] for entry in own])) for name, own in vectors if own]
     work.answer(
-        rf"The state obeys $\dot{{{x}}} = A{x}"
-        + (f" + Bu$ and the output is $C{x} + Du$, where $u$ is the input." if inputs else f"$; the output is $C{x}$."),
-        Display((f"{x} = {vector}",)),
+        rf"The model is $\dot{{{x}}} = A{x}{f' + B {u}' * bool(inputs)}$ and ${y} = C{x}{f' + D {u}' * bool(inputs)}$.",
+        Display((r", \qquad ".join(f"{name} = {vector}" for name, vector in shown if name != vector),)),
         model_stated(model),
     )
     _verify(work, equations, chosen, outputs, model)
+
+
+def _letter(choices: str, entries: list[sp.Expr], rules: Rules) -> str:
+    """The name of the vector of inputs or of outputs: that of its only signal, or else a letter that is free."""
+    if len(entries) == 1 and entries[0].is_Symbol:
+        return tex(entries[0])
+    return tex(fresh(choices, *rules.signals, *rules.field.generators))
 
 
 def _list_tex(states: States) -> str:
@@ -84,7 +96,7 @@ def _list_tex(states: States) -> str:
 
 def _order_sentence(rules: Rules, count: int) -> str:
     order = len(rules.basis)
-    sentence = f"The equations are of order {order}: so many initial values fix their solution."
+    sentence = f"The equations are of order {order}: that many initial values fix their solution."
     return sentence + " Fewer states serve here, as the rest affect neither them nor the outputs." * (count < order)
 
 
@@ -143,6 +155,11 @@ def _solved_in_turn(
     """As by hand: each equation that has one unknown left is solved for it. Returns those, and the rest by number."""
     inputs = states.variables.rules.inputs
     known = {*states.definitions, *(x for own in equations for x in own.held if base_of(x) in inputs)}
+    # A state such as y - u gives y.
+    own_signals = [
+        [x for x in signals_in(state, equations[0].signals) if base_of(x) not in inputs] for state in states.definitions
+    ]
+    known |= {own[0] for own in own_signals if len(own) == 1}
     solved, waiting = {}, dict(enumerate(equations, 1))
     while ready := [(k, new) for k, own in waiting.items() if len(new := set(own.terms) - known) == 1]:
         number, (signal,) = ready[0]
@@ -188,11 +205,11 @@ def _verify(work: Work, equations: list[Equation], states: States, outputs: list
     expected = Matrix.vstack(Matrix.eye(n).row_join(0 * model.B), model.C.row_join(model.D))
     wanted = [dict(zip([*states.symbols, *rules.inputs], row, strict=True)) for row in expected.tolist()]
     pairs = [*zip(sides[::2], sides[1::2], strict=True), *zip(values, wanted, strict=True)]
-    shown = [states.in_states(side) for side in sides[::2]]
+    shown = [states.in_states(_tidied(side, names)) for side in sides[::2]]
     is_short = all(length(x) < LONGEST_CHECK for x in shown)
     work.verify(
         "Put the model back into the equations, taking every derivative by the state equation. Both sides of each "
-        "agree exactly" + (", and equal" if is_short else "."),
+        "agree exactly" + (", and come to" if is_short else "."),
         all(tidy(a.get(x, sp.S.Zero) - b.get(x, sp.S.Zero)) == 0 for a, b in pairs for x in {*a, *b}),
         *(rf"({k}) \quad {side}" for k, side in enumerate(shown, 1) if is_short),
     )
@@ -202,6 +219,11 @@ def _verify(work: Work, equations: list[Equation], states: States, outputs: list
             f"{counted(len(rules.basis), 'state')} has all their solutions.",
             _order(work, equations, rules) == len(rules.basis),
         )
+
+
+def _tidied(terms: Combination, names: list[sp.Symbol]) -> Combination:
+    order = [*names, *sorted(set(terms) - set(names), key=str)]
+    return {x: c for x in order if (c := tidy(terms.get(x, sp.S.Zero))) != 0}
 
 
 def _order(work: Work, equations: list[Equation], rules: Rules) -> int:

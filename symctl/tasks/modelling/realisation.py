@@ -8,7 +8,7 @@ from symctl.algebra.fields import coefficients_of, tidy
 from symctl.algebra.matrices import Matrix, characteristic_polynomial
 from symctl.algebra.realisations import Model, equal_functions, quotient, same_transfer
 from symctl.derivation.work import Work
-from symctl.errors import UnsolvableError
+from symctl.errors import InputError, UnsolvableError
 from symctl.models.state_space import StateSpace
 from symctl.models.transfer import TransferFunction
 from symctl.notation.equations import combination_tex
@@ -24,12 +24,17 @@ MOST_NESTED = 4
 
 def derive(work: Work, tf: TransferFunction, form: str) -> None:
     work.statement = f"Find a state-space model of $G(s)$ in {form} form."
-    top, bottom, D = _strictly_proper(work, tf)
+    top, bottom, D = _strictly_proper(work, tf, is_always_shown=form != "modal")
     reference = (*_controller_form(top, bottom), Matrix([D]))
     if form == "modal":
         A, B, C = write_modal_form(work, top, bottom, "G_{0}(s)" if D != 0 else "G(s)")
     else:
-        A, B, C = (_write_controller_form if form == "controller" else _write_observer_form)(work, top, bottom)
+        _write_coefficients(work, top, bottom)
+        A, B, C = (
+            _write_controller_form(work, top, bottom, D)
+            if form == "controller"
+            else _write_observer_form(work, top, bottom)
+        )
         if (common := TransferFunction(top, bottom).common_factor()) != 1:
             lost = "observable" if form == "controller" else "controllable"
             work.say(f"The common factor ${tex(common)}$ was not cancelled, so this model is not {lost}.")
@@ -44,7 +49,7 @@ def derive(work: Work, tf: TransferFunction, form: str) -> None:
     _verify(work, model, tf, reference)
 
 
-def _strictly_proper(work: Work, tf: TransferFunction) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+def _strictly_proper(work: Work, tf: TransferFunction, *, is_always_shown: bool) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     """G as D + top/bottom, with bottom monic and of higher degree than top."""
     if tf.delay != 0:
         raise UnsolvableError("a delay has no model with finitely many states; replace it by a Padé approximation")
@@ -54,14 +59,18 @@ def _strictly_proper(work: Work, tf: TransferFunction) -> tuple[sp.Expr, sp.Expr
             f"the numerator has degree {len(above) - 1} and the denominator only {len(below) - 1}. "
             "A transfer function that is not proper has no state-space model"
         )
-    if not 1 < len(below) <= LARGEST_ORDER + 1:
-        raise UnsolvableError(f"a model has from 1 to {LARGEST_ORDER} states, but G has {len(below) - 1} poles")
+    if len(below) == 1:
+        raise UnsolvableError("G is a constant gain. It has no pole, so its model has no state and is D = G alone")
+    if len(below) > LARGEST_ORDER + 1:
+        raise InputError(f"a model has {LARGEST_ORDER} states at most, but G has {len(below) - 1} poles")
     lead = below[-1]
     work.provided(work.assumptions.require(lead, "!="))
     top, bottom = tidy(tf.numerator / lead), tidy(tf.denominator / lead)
+    if lead == 1 and len(above) < len(below) and not is_always_shown:
+        return top, bottom, sp.S.Zero
     work.step(
         "Standard form",
-        "The denominator must begin with 1, and its degree is the number of states."
+        "The denominator must have the leading coefficient 1, and its degree is the number of states."
         + f" Divide above and below by ${tex(lead)}$." * (lead != 1),
     )
     work.show(("G(s)", over(top, bottom)))
@@ -86,8 +95,7 @@ def _write_coefficients(work: Work, top: sp.Expr, bottom: sp.Expr) -> None:
         work.show(COMMA.join(f"{letter}_{{{k}}} = {tex(c)}" for k, c in enumerate(values)))
 
 
-def _write_controller_form(work: Work, top: sp.Expr, bottom: sp.Expr) -> tuple[Matrix, Matrix, Matrix]:
-    _write_coefficients(work, top, bottom)
+def _write_controller_form(work: Work, top: sp.Expr, bottom: sp.Expr, D: sp.Expr) -> tuple[Matrix, Matrix, Matrix]:
     A, B, C = _controller_form(top, bottom)
     following = "its later samples" if work.is_discrete else "its derivatives"
     work.step(
@@ -95,13 +103,14 @@ def _write_controller_form(work: Work, top: sp.Expr, bottom: sp.Expr) -> tuple[M
         f"Let $W$ be the input divided by the denominator, and take $w$ and {following} as the states, so that "
         "$X_{k} = s^{k-1} W$. The last row of $A$ then holds the $-a_{k}$, and $C$ holds the $b_{k}$.",
     )
-    W = sp.Symbol("W")
-    work.show((combination_tex({W: bottom}), "U"), ("Y - DU", combination_tex({W: top} if top != 0 else {})))
+    W, U = sp.symbols("W U")
+    work.show(
+        (combination_tex({W: bottom}), "U"), ("Y", combination_tex({x: c for x, c in ((W, top), (U, D)) if c != 0}))
+    )
     return A, B, C
 
 
 def _write_observer_form(work: Work, top: sp.Expr, bottom: sp.Expr) -> tuple[Matrix, Matrix, Matrix]:
-    _write_coefficients(work, top, bottom)
     A, B, C = _controller_form(top, bottom)
     work.step(
         "Observer form",

@@ -20,7 +20,8 @@ from symctl.notation.formulas import at, over, plus, times
 from symctl.notation.roots import factored_tex, root_list
 from symctl.notation.values import in_sentence, tex
 from symctl.tasks.columns import record
-from symctl.tasks.laplace.resolvent import ADJUGATE, RESOLVENT, Resolvent, write_resolvent
+from symctl.tasks.laplace.resolvent import ADJUGATE, RESOLVENT, Resolvent, write_factor_roots, write_resolvent
+from symctl.tasks.laplace.unsolved import abbreviated, definition_lines, denominator_tex, long_factor
 from symctl.tasks.modes import write_roots
 
 _CAUSES = {
@@ -47,9 +48,10 @@ def derive(work: Work, A: Matrix, B: Matrix, C: Matrix, D: Matrix | None) -> Non
         "inverse needs the determinant first."
     )
     resolvent = write_resolvent(work, A, why)
-    G = _multiply(work, model, resolvent)
+    G, written = _multiply(work, model, resolvent)
     found = G.applyfunc(in_lowest_terms)
-    if tex(found) != tex(G):
+    is_named = bool(long_factor(resolvent.factors)) and all(x == 0 or _degree_below(x) == A.rows for x in found)
+    if tex(found) != tex(G) and not is_named:
         work.say("In lowest terms,")
         work.show(("G(s)", found))
     tf = record(work, "tf", found)
@@ -62,34 +64,47 @@ def derive(work: Work, A: Matrix, B: Matrix, C: Matrix, D: Matrix | None) -> Non
     is_own = not work.is_replaced("tf", "resolvent", "adjugate", "eigenvalues", "characteristic_polynomial")
     is_own = is_own or equal_functions(G, model.numerators() / characteristic_polynomial(A))
     notes = _write_hidden_modes(work, model, poles) if is_own else []
-    roots = _write_poles_and_zeros(work, G, poles)
+    roots = _write_poles_and_zeros(work, G, poles, is_named=is_named and tf == found)
     lines = [rf"\text{{{name}: }} " + (root_list(x.factors) or r"\text{none}") for name, x in roots.items()]
+    if is_named:
+        lines = [*definition_lines(resolvent.factors), *(abbreviated(line, resolvent.factors) for line in lines)]
     work.answer(
         "Entry $(i, j)$ leads from input $j$ to output $i$." if not is_single else "This is $Y(s)/U(s)$ from rest.",
-        stated(("G(s)", tf)),
+        Display((f"G(s) = {written}",)) if is_named and tf == found else stated(("G(s)", tf)),
         Display(tuple(lines)),
         *notes,
     )
     _verify(work, model, tf, roots)
 
 
-def _multiply(work: Work, model: StateSpace, resolvent: Resolvent) -> Matrix:
+def _degree_below(function: sp.Expr) -> int:
+    return len(coefficients_of(sp.denom(function))) - 1
+
+
+def _multiply(work: Work, model: StateSpace, resolvent: Resolvent) -> tuple[Matrix, str]:
+    """G(s) with nothing cancelled, and the form in which the sheet has it."""
     work.step("Transfer function", "Multiply out the numerator, and keep the determinant below it.")
     adjugate, below = resolvent.adjugate, resolvent.polynomial
     if work.is_replaced("resolvent"):
         adjugate = (resolvent.matrix * below).applyfunc(in_lowest_terms)
         if not all(x.is_polynomial(s) for x in adjugate):
-            return model.C * resolvent.matrix * model.B + model.D
+            return (G := model.C * resolvent.matrix * model.B + model.D), tex(G)
     column = tidy_matrix(adjugate * model.B)
     top = tidy_matrix(model.C * column)
-    work.show((f"C {ADJUGATE} B", times(model.C, adjugate, model.B), times(model.C, column), top))
+    first = [times(model.C, adjugate, model.B)] * (not long_factor(resolvent.factors))
+    work.show((f"C {ADJUGATE} B", *first, times(model.C, column), top))
     whole = tidy_matrix(top + model.D * below)
 
-    def fraction(numerator: Matrix) -> str:
-        return over(numerator, below) if len(numerator) == 1 else f"{over(1, below)} {tex(numerator)}"
+    under = resolvent.denominator if long_factor(resolvent.factors) else tex(below)
 
-    work.show(("G(s)", *[plus(fraction(top), model.D)] * (whole != top), fraction(whole)))
-    return whole.applyfunc(lambda x: sp.Mul(x, 1 / below, evaluate=False) if x not in (0, 1) else x / below)
+    def fraction(numerator: Matrix) -> str:
+        return over(numerator, under) if len(numerator) == 1 else f"{over(1, under)} {tex(numerator)}"
+
+    forms = [plus(fraction(top), model.D)] * (whole != top) + [fraction(whole)]
+    forms = forms[:1] if long_factor(resolvent.factors) else forms
+    work.show(("G(s)", *forms))
+    G = whole.applyfunc(lambda x: sp.Mul(x, 1 / below, evaluate=False) if x not in (0, 1) else x / below)
+    return G, forms[0]
 
 
 def _write_hidden_modes(work: Work, model: StateSpace, poles: sp.Expr) -> list[str]:
@@ -102,7 +117,8 @@ def _write_hidden_modes(work: Work, model: StateSpace, poles: sp.Expr) -> list[s
         if (roots := all_roots(factors := factors_of(polynomial, work.assumptions))) is not None:
             work.value(name, roots, root_list(factors) or r"\text{none}")
     if hidden == 1:
-        work.say("Every eigenvalue is a pole, so the model is controllable and observable.")
+        general = " for general values of the parameters" * bool(parameters(*model.parts))
+        work.say(f"Every eigenvalue is a pole, so the model is controllable and observable{general}.")
         return []
     work.step(
         "Cancelled modes",
@@ -135,7 +151,8 @@ def _write_rank_tests(work: Work, model: StateSpace, factors: list[Factor], caus
                 work.show((*sides, f"{rank(matrix)} < {model.order}"))
 
 
-def _write_poles_and_zeros(work: Work, G: Matrix, poles: sp.Expr) -> dict[str, Roots]:
+def _write_poles_and_zeros(work: Work, G: Matrix, poles: sp.Expr, *, is_named: bool) -> dict[str, Roots]:
+    """`is_named` says that the poles are the eigenvalues, whose long factor has a name."""
     zeros = zero_polynomial(G, poles)
     if len(G) == 1:
         work.step("Poles and zeros", "They are the roots of the denominator and of the numerator, in lowest terms.")
@@ -145,12 +162,14 @@ def _write_poles_and_zeros(work: Work, G: Matrix, poles: sp.Expr) -> dict[str, R
             "The poles are the roots of the least common denominator $p(s)$ of all minors of $G$. The transmission "
             "zeros, at which $G$ loses rank, are those of the common factor $z(s)$ of its largest minors over $p(s)$.",
         )
-        work.show(("p(s)", poles), ("z(s)", zeros))
+        work.show(
+            ("p(s)", denominator_tex(factors_of(poles, work.assumptions)) if is_named else poles), ("z(s)", zeros)
+        )
     roots = {}
     for name, polynomial in (("poles", poles), ("zeros", zeros)):
         if not (factors := factors_of(polynomial, work.assumptions)):
             work.say(f"There are no {name}.")
-        given = write_roots(work, name, name[0], factors)
+        given = (write_factor_roots if is_named and name == "poles" else write_roots)(work, name, name[0], factors)
         roots[name] = Roots(polynomial, factors, given if work.is_replaced(name) else all_roots(factors, decimals=True))
     if parameters(G):
         _write_exceptions(work, G, roots["poles"].factors, roots["zeros"].factors)

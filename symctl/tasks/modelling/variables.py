@@ -125,7 +125,9 @@ def _product(matrix: Matrix, vector: str) -> str:
 
 
 def model_stated(model: StateSpace) -> Display:
-    return stated(*((name, getattr(model, name)) for name in "ABCD" if getattr(model, name).cols))
+    """A beside B, and C beside D."""
+    rows = [stated(*((x, getattr(model, x)) for x in pair if getattr(model, x).cols)) for pair in ("AB", "CD")]
+    return Display(tuple(r", \qquad ".join(row.formulas) for row in rows))
 
 
 def allow_other_realisations(work: Work, model: StateSpace) -> None:
