@@ -9,7 +9,7 @@ from symctl.checking.working.equations import Outcome
 from symctl.checking.working.implications import Implication
 from symctl.checking.working.readings import Trace
 from symctl.checking.working.relations import Statement
-from symctl.checking.working.scope import ARGUMENTS, Scope, signature
+from symctl.checking.working.scope import ARGUMENTS, Scope, names_in, signature
 from symctl.checking.working.surroundings import Surroundings, starts_anew
 from symctl.checking.working.words import NEUTRAL
 
@@ -57,8 +57,8 @@ class Argument:
             ).judged()  # fmt: skip
             if outcome.verdict.passes or outcome.verdict is Verdict.FOLLOWS:
                 fault = premise.fault or trace.fault * (outcome.verdict is Verdict.FOLLOWS)
-                judgement = reasons.follows(fault) if fault else reasons.drawn(outcome.verdict, premise.place)
-                return Drawn(judgement, outcome, fault)
+                passed = reasons.follows(fault) if fault else reasons.drawn(outcome.verdict, premise.place)
+                return Drawn(passed, outcome, fault)
             tried.append((premise, outcome, trace))
         premise, outcome, trace = next((x for x in tried if x[1].verdict is not Verdict.UNDECIDED), tried[0])
         if around.is_document:
@@ -120,10 +120,11 @@ def _in_working(premise: Statement, conclusion: Statement, outcome: Outcome, aro
         return failure
     if {x.name for x in outcome.unknowns} & set(ARGUMENTS[:2]):
         return failure
-    solved_later = {name for step in around.later for name in step.solves_for}
-    if len(solved_later & conclusion.names) > 1 or any(len(x.clauses) > 1 for x in around.later[:1]):
+    # Where an unknown later gets a number, one equation was not enough, and so this is a second.
+    numbers = {name for step in around.later if step.names <= step.solves_for for name in step.solves_for}
+    if numbers & conclusion.names:
         return None
-    if _sides(premise) & _sides(conclusion) - {"[1 0 ]"}:
+    if _sides(premise) & _sides(conclusion):
         return failure
     return reasons.undecided(
         f"This does not follow from {premise.place}. If it is a new equation, start it with 'given'."
@@ -131,7 +132,7 @@ def _in_working(premise: Statement, conclusion: Statement, outcome: Outcome, aro
 
 
 def _sides(statement: Statement) -> set[str]:
-    return {signature(side.node) for x in statement.relations for side in (x.left, *x.rights)}
+    return {signature(side.node) for x in statement.relations for side in (x.left, *x.rights) if names_in(side.node)}
 
 
 def _rewrites_inequality(premise: Statement, conclusion: Statement, outcome: Outcome) -> bool:

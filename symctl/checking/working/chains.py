@@ -3,28 +3,24 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import sympy as sp
-
 from symctl.checking.verdicts import Judgement, Verdict
 from symctl.checking.working import reasons
 from symctl.checking.working.evaluation import Evaluation
 from symctl.checking.working.forms import is_literal
-from symctl.checking.working.intent import Intent, Setting, in_document, in_working, is_restated
+from symctl.checking.working.intent import Intent, Setting, in_document, in_working
 from symctl.checking.working.links import Link, Linker
 from symctl.checking.working.models import matrices_of
 from symctl.checking.working.reasons import Finding
 from symctl.checking.working.relations import Relation
-from symctl.checking.working.results import symbols_of
-from symctl.checking.working.scope import ARGUMENTS, VARIABLES, Definition, Side, names_in, place, signature
+from symctl.checking.working.restating import Naming
+from symctl.checking.working.scope import ARGUMENTS, Definition, Scope, Side, place, signature
 from symctl.checking.working.statements import EQUALS, Clause, Term
-from symctl.checking.working.surroundings import NEAR, Surroundings, starts_anew
+from symctl.checking.working.surroundings import Surroundings
 from symctl.checking.working.words import PASSING
 from symctl.errors import SymctlError
 from symctl.reading.names import key
 from symctl.reading.syntax import Node, Op
 
-_TRANSFORMED = "fgxy"
-"""Not h, which is the step response to some and the impulse response to others."""
 _SOUND = (Verdict.CORRECT, Verdict.ROUNDED, Verdict.FOLLOWS)
 
 
@@ -42,6 +38,7 @@ class Chain:
     last: Side | None = None
     """The two ends of the run of equal terms that is the value of the head."""
     exact: Any = None
+    """What the head is before any rounding or slip, if that is not `first`."""
     fault: int = 0
     is_named: bool = False
     is_restated: bool = False
@@ -49,9 +46,13 @@ class Chain:
 
     is_read: bool = True
     is_new: bool = True
+    """Whether the name had no value before."""
+
+    @property
+    def scope(self) -> Scope:
+        return self.linker.scope
 
     def walk(self) -> None:
-        self.scope = self.linker.scope
         self.is_named, self.is_new = self.names_a_value(), self.earlier is None
         sides = [self.read(term) for term in self.clause.terms]
         if self.clause.others and (values := [sides[-1], *map(self.read, self.clause.others)]):
@@ -159,7 +160,7 @@ class Chain:
         elif link.verdict is Verdict.UNDECIDED:
             self.say(right.line, reasons.undecided("The two sides were neither proved equal nor shown to differ."))
         elif self.around.is_denied or not self.around.can_rely_on(link.attempt.trace):
-            self.say(right.line, reasons.undecided("It is not certain that this is meant to hold with these values."))
+            self.say(right.line, reasons.UNSURE)
         else:
             self.fault = right.line
             self.say(right.line, reasons.slip(link.attempt, earlier))
@@ -188,11 +189,14 @@ class Chain:
     def compare(self, left: Side, sign: str, right: Side) -> None:
         relation, evaluation = Relation(sign, left, (right,)), Evaluation(self.scope, frozenset())
         try:
-            truth = self.linker.truth(relation, evaluation)
+            truth = relation.truth(evaluation)
+            truth = self.linker.holds(relation) if truth is False else truth
         except SymctlError as error:
             self.say(right.line, reasons.unread(error))
             return
-        is_claimed = not self.around.is_document or not (evaluation.trace.used or self.clause.lead in PASSING)
+        is_claimed = not self.around.is_document or not (
+            evaluation.trace.used or evaluation.trace.is_vague or self.clause.lead in PASSING
+        )
         if truth is None:
             self.relations.append(relation)
         elif truth:
@@ -200,7 +204,7 @@ class Chain:
         elif is_claimed and not self.around.is_denied:
             self.say(right.line, reasons.false_inequality(relation, evaluation))
         else:
-            self.say(right.line, reasons.undecided("It is not certain that this is meant to hold with these values."))
+            self.say(right.line, reasons.UNSURE)
 
     # The name at its head
 
@@ -211,76 +215,18 @@ class Chain:
         return next((self.scope.definitions[x] for x in places if x in self.scope.definitions), None)
 
     def restate(self, side: Side, is_approximate: bool) -> None:
-        """A name that has a value already is being worked out further, is put into an equation, or gets a new one."""
         if not self.head or not self.clause.subject:
             return
-        name, earlier, around = self.clause.subject[0], self.earlier, self.around
-        if names_in(side.node) & (around.sought - {key(name)}):
+        naming = Naming(*self.clause.subject, self.head, side, is_approximate, self.around, self.linker)
+        earlier = self.earlier
+        link = naming.compared(earlier)
+        if naming.is_equation(link):
             if len(self.clause.terms) == 2:
                 self.relations.append(Relation("=", self.head, (side,)))
                 self.head = None
-            return
-        if not earlier:
-            self.check_transform(side, is_approximate)
-        if not earlier or earlier.is_implied or key(name) in names_in(side.node) or name in VARIABLES[:3]:
-            return
-        hidden, self.scope.hidden = self.scope.hidden, self.scope.hidden - {key(name)}
-        try:
-            link = self.linker.link(self.head, side, is_approximate=is_approximate)
-        except SymctlError:
-            return
-        finally:
-            self.scope.hidden = hidden
-        left, distance = link.attempt.left, around.number - earlier.step
-        is_set = is_literal(side.node) and isinstance(left, sp.Expr) and not left.is_Matrix and left.free_symbols
-        if link.verdict is Verdict.WRONG and is_set and len(self.clause.terms) == 2 and not link.attempt.trace.is_vague:
-            is_demand = (
-                not around.is_document
-                and not starts_anew(around.step)
-                and not any(x.name in VARIABLES for x in left.free_symbols)
-            )
-            if (
-                is_demand
-                or around.is_solved(link.attempt.symbols)
-                or (self.clause.subject[1] and link.attempt.right == 0)
-            ):
-                self.relations.append(Relation("=", self.head, (side,)))
-                self.head = None
-            return
-        is_near = (
-            not around.is_document
-            or bool(around.step.arrow in ("⇒", "⇔") and distance <= NEAR)
-            or distance <= (2 * NEAR if len(link.attempt.trace.used) > 1 else 1)
-        )
-        is_meant = is_near and not starts_anew(around.step) and not earlier.is_supposed
-        if link.verdict in _SOUND or (is_meant and is_restated(link.attempt, earlier, side, around.is_document)):
-            self.is_restated, self.exact = True, earlier.exact
-            self.judge(
-                link,
-                side,
-                ("its formula" if earlier.line == side.line else f"line {earlier.line}")
-                if earlier.line
-                else "the problem",
-            )
-
-    def check_transform(self, side: Side, is_approximate: bool) -> None:
-        """y(t) soon after Y(s) is its inverse transform, and Y(s) soon after y(t) its transform."""
-        name, variable = self.clause.subject or ("", "")
-        partner, operator = (name.capitalize(), "ilaplace") if variable == "t" else (name.lower(), "laplace")
-        other = self.scope.definitions.get(place(partner, "s" if variable == "t" else "t"))
-        if variable not in ("s", "t") or partner == name or name[0].lower() not in _TRANSFORMED or not other:
-            return
-        if self.around.number - other.step > 2 * NEAR or starts_anew(self.around.step):
-            return
-        node = replace(side.node, op=Op.CALL, text=operator, children=(Node(Op.NAME, 0, 0, text=partner),))
-        try:
-            link = self.linker.link(side.part(node), side, is_approximate=is_approximate)
-        except SymctlError:
-            return
-        is_alike = symbols_of(link.attempt.left) == symbols_of(link.attempt.right) and not link.attempt.trace.is_vague
-        if link.verdict in _SOUND or (is_alike and link.verdict is Verdict.WRONG):
-            self.is_restated, self.exact = True, side.part(node)
-            self.judge(link, side, f"the {'inverse ' * (variable == 't')}transform of line {other.line}")
+        elif restated := (link and naming.restated(link, earlier)) if earlier else naming.transformed():
+            self.is_restated, self.exact = True, restated.exact
+            self.judge(restated.link, side, restated.source)
 
     @property
     def claims(self) -> list[Relation]:
@@ -316,7 +262,7 @@ class Chain:
         new = replace(new, is_supposed=self.clause.lead in PASSING or self.around.is_denied)
         if self.is_named and self.clause.subject and (self.head or not self.relations):
             name, variable = self.clause.subject
-            is_second = self.earlier is not None and not self.is_restated
+            is_second = self.earlier is not None and not (self.is_restated or self.earlier.is_implied)
             if self.last and self.last.node.op is not Op.OR:
                 self.scope.define(name, replace(new, variable=variable, is_second=is_second))
             else:

@@ -49,7 +49,7 @@ _BREAK_IN_TEX = re.compile(
 _BREAK = re.compile(
     r"^[ \t]*(?:#{1,6}[ \t](?![ \t*]*(?i:solution|answer|step \d+\b.*)s?\W*$)|(?:-{3,}|={3,}|\*{3,}|_{3,})[ \t]*$"
     rf"|[>*_ \t]*(?i:(?:solutions? (?:to|of) |worked )?(?:{_UNITS}|chapter|section|ex\.?|q)"
-    r"(?:[ \t]*(?:\d|[A-Z]\b|[IVX]+\b)|[*_]*[.:]|[*_]*[ \t]*$))"
+    r"(?:[ \t]*(?:\(?\d|[A-Z]\b|[IVX]+\b)|[*_]*[.:]|[*_]*[ \t]*$))"
     r"|\d+(?:\.\d+)*[ \t]+[A-Z][a-z]{2}[^=$\n]{0,80}$|\d+(?:\.\d+)*\.[ \t]+[A-Z][a-z]{2}[^=$\n.:]{0,50}\n[ \t]*$)",
     re.MULTILINE,
 )
@@ -60,6 +60,10 @@ _SENTENCE_END = re.compile(
 )
 _VERDICT = re.compile(r"\W*(?:This|That|It|Which|But|However)\b[^.]{0,60}?\b(wrong|false|incorrect|mistake|not true)")
 _HIDDEN = "\0"
+# A paragraph ends a sentence unless a formula or a colon carries it over.
+_PARAGRAPH_END = re.compile(rf"[^\s:,{_HIDDEN}](?=[ \t]*\n[ \t]*\n\s*[^\s{_HIDDEN}])|{_HIDDEN}(?=\s*\n[A-Z])")
+_NOT_A_LINE = re.compile(r"\s*(?:\|.*\|.*\||<\w|[-=]{3})")
+_MARKUP = re.compile(r"^\s*(?:#+|>+|- (?=\w))|(?<!\S)\*\*(?=\w)|(?<=\S)\*\*(?![\w(-])")
 
 
 @dataclass(frozen=True)
@@ -111,10 +115,7 @@ def _unmarked(prose: str) -> Iterator[_Span]:
     """The lines that have a relation in them and no delimiters."""
     raw = prose.split("\n")
     starts = [0, *(x.end() for x in re.finditer("\n", prose))]
-    lines = [
-        "" if _HIDDEN in x or re.match(r"\s*(?:\|.*\|.*\||<\w|[-=]{3})", x) else re.sub(r"^\s*(?:#+|>+|- (?=\w))|(?<!\S)\*\*(?=\w)|(?<=\S)\*\*(?![\w(-])", " ", x)
-        for x in raw
-    ]  # fmt: skip
+    lines = ["" if _HIDDEN in x or _NOT_A_LINE.match(x) else _MARKUP.sub(" ", x) for x in raw]
     for number, run in runs([without_bullet(x) for x in lines]):
         last = number - 1 + run.count("\n")
         if re.search(r"[=<>≈≤≥≠]|\\approx", run) or re.match(r"\s*[=≈]", "".join(lines[last + 1 : last + 2])):
@@ -124,11 +125,7 @@ def _unmarked(prose: str) -> Iterator[_Span]:
 def _in_sentences(spans: list[_Span], prose: str, breaks: list[int]) -> Iterator[Formula]:
     line_ends = [x.start() for x in re.finditer("\n", prose)]
     items = [x.start() for x in _ITEM.finditer(prose)]
-    # A paragraph ends a sentence unless a formula or a colon carries it over.
-    paragraphs = (
-        x.end()
-        for x in re.finditer(rf"[^\s:,{_HIDDEN}](?=[ \t]*\n[ \t]*\n\s*[^\s{_HIDDEN}])|{_HIDDEN}(?=\s*\n[A-Z])", prose)
-    )
+    paragraphs = (x.end() for x in _PARAGRAPH_END.finditer(prose))
     stops = sorted({0, len(prose), *breaks, *paragraphs, *(x.end() for x in _SENTENCE_END.finditer(prose))})
     previous = 0
     for span in spans:
@@ -137,11 +134,12 @@ def _in_sentences(spans: list[_Span], prose: str, breaks: list[int]) -> Iterator
         verdict = _VERDICT.match(prose, end)
         sentence = _words(prose[start:end]) + (" wrong" if verdict else "")
         lead = ". " * (previous <= start) + _words(prose[max(start, previous) : span.start])
-        section = [0, *breaks][bisect_right(breaks, span.start)]
+        section = breaks[k - 1] if (k := bisect_right(breaks, span.start)) else 0
+        item = bisect_right(items, span.start) - bisect_right(items, section - 1)
         is_latex = span.is_marked or "\\" in span.text
         yield Formula(
             span.text, bisect_right(line_ends, span.start - 1) + 1, is_latex, sentence, lead,
-            is_in_prose=not span.is_marked, sentence_number=first, item=bisect_right(items, span.start) - bisect_right(items, section - 1),
+            is_in_prose=not span.is_marked, sentence_number=first, item=item,
         )  # fmt: skip
         previous = span.end
 

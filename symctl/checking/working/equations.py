@@ -14,7 +14,7 @@ from symctl.checking.verdicts import Verdict
 from symctl.checking.working.evaluation import Evaluation
 from symctl.checking.working.reasons import shown
 from symctl.checking.working.relations import Statement, stands_for
-from symctl.checking.working.results import Result, is_positive_by_nature, symbols_of, with_positive
+from symctl.checking.working.results import Result, is_positive_by_nature, looks_rounded, symbols_of, with_positive
 from symctl.checking.working.zeros import common_solutions, solutions
 from symctl.errors import UndecidedError
 from symctl.notation.values import tex
@@ -185,11 +185,13 @@ class Deduction:
         return Outcome(Verdict.ROUNDED if is_whole and apart(roots, own, 1e-16) else Verdict.CORRECT)
 
     def _leeway(self) -> float:
-        """How far a solution may move, as a share of itself, for the decimals that are new in the conclusion."""
+        """How far a solution may move, as a share of itself, for the decimals that are new or rounded."""
         before = Evaluation(self.evaluation.scope, self.evaluation.reading)
         self.premise.residuals(before)
-        numbers = [Literal(text) for text in self.evaluation.trace.decimals - before.trace.decimals]
-        return min(0.05, 1e-16 + sum(float(x.unit / x.value) / 2 for x in numbers if x.value > 10 * x.unit))
+        old, rounded = before.trace.decimals, self.evaluation.scope.rounded
+        inexact = {x for x in self.evaluation.trace.decimals if x not in old or x in rounded or looks_rounded(x)}
+        shares = (float(x.unit / x.value) for x in map(Literal, inexact) if x.value > 10 * x.unit)
+        return min(0.05, 1e-16 + sum(shares))
 
     def _leaves_out(self, solution: Point, point: Point) -> Outcome:
         lost = ", ".join(f"${tex(x)} = {shown(value)}$" for x, value in solution.items())

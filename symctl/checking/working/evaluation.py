@@ -148,7 +148,7 @@ class _Terms(Operators):
     def applied(self, node: Node) -> Any:
         """A function at a point. Its name may carry dots or primes."""
         head, point = node.children[0], self.scalar(node.children[1])
-        marks = []
+        marks: list[str] = []
         while head.op is Op.CALL:
             head, marks = head.children[0], [*marks, head.text]
         value, x = self.function(head, point) if node.text == APPLY else (None, t)

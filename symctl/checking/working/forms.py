@@ -68,11 +68,6 @@ def are_akin(a: Any, b: Any) -> bool:
     return same_top or bottom.monic() == lower.monic() or (are_alike(a, b) and not bottom.gcd(lower).is_ground)
 
 
-def have_same_zeros(a: Any, b: Any) -> bool:
-    parts = _fractions(a, b)
-    return parts is not None and not parts[0].is_ground and parts[0].monic() == parts[2].monic()
-
-
 def entries(a: Any, b: Any) -> list[tuple[sp.Expr, sp.Expr]]:
     """The pairs of entries of two values of one size; none if the sizes differ."""
     if getattr(a, "shape", isinstance(a, list)) != getattr(b, "shape", isinstance(b, list)):
@@ -96,3 +91,11 @@ def drops_a_name(a: Any, b: Any) -> bool:
     lost = {x for pair in pairs for x in pair[0].free_symbols} - {x for pair in pairs for x in pair[1].free_symbols}
     without = ([(x.xreplace(dict.fromkeys(lost, sp.Integer(k))), y) for x, y in pairs] for k in (0, 1))
     return bool(lost) and any(all(sp.cancel(x - y) == 0 for x, y in own) for own in without)
+
+
+def outline(node: Node) -> str:
+    """How a term is built, whatever its numbers and signs are."""
+    node = node.bare
+    if node.op is Op.SIGN:
+        return outline(node.children[0])
+    return f"({node.op.value} {node.text * (node.op is not Op.NUMBER)} {' '.join(map(outline, node.children))})"

@@ -86,7 +86,7 @@ class Implication:
         earlier = [x for x in self._earlier() if x.free_symbols <= premise.free_symbols and x != premise]
         settings = [(premise, self.known), (sp.And(premise, *earlier), self.known)]
         settings += [(given, with_positive(self.known, positive)) for given, _ in settings]
-        outcomes = []
+        outcomes: list[Outcome] = []
         for given, known in dict.fromkeys((given, known.condition) for given, known in settings):
             if (cells := solve(given & known)) is None or cells or not outcomes:
                 outcomes.append(self._compared(given, typed, Assumptions(known)))

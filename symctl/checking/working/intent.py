@@ -16,10 +16,9 @@ from symctl.checking.working.forms import (
 )
 from symctl.checking.working.links import Attempt
 from symctl.checking.working.results import symbols_of
-from symctl.checking.working.scope import VARIABLES, Definition, Side, names_in
+from symctl.checking.working.scope import VARIABLES, Side, names_in
 from symctl.checking.working.words import DEMANDING
-from symctl.reading.names import key
-from symctl.reading.syntax import Node, Op
+from symctl.reading.syntax import Op
 
 
 class Intent(Enum):
@@ -126,37 +125,3 @@ def _has_same_degrees(attempt: Attempt) -> bool:
 def _is_transcendental(attempt: Attempt) -> bool:
     """As in sqrt(x^2) = x or sin 2x = 2 sin x, which nobody leaves unsolved if they are equations."""
     return not all(x.is_rational_function() for pair in entries(attempt.left, attempt.right) for x in pair)
-
-
-def is_restated(attempt: Attempt, earlier: Definition, side: Side, is_document: bool) -> bool:
-    """Whether a name's second value was meant to be its first, worked out further, and not a new one."""
-    a, b, before = attempt.left, attempt.right, earlier.stated
-    if attempt.trace.is_vague or not entries(a, b):
-        return False
-    if not isinstance(before, Side):
-        return symbols_of(a) == symbols_of(b) and not earlier.line
-    left, right = symbols_of(a), symbols_of(b)
-    if is_literal(before.node) or (
-        left != right and (is_document or _variables(left) != _variables(right) or not right < left or not right)
-    ):
-        return False
-    if _outline(before.node) == _outline(side.node):
-        return False
-    others = [x for x in attempt.trace.used.values() if x is not earlier]
-    is_formula = bool(others) or "operator" in attempt.trace.seen
-    if is_document and left and not a.is_Matrix:
-        is_formula = any(isinstance(x.stated, Side) and not is_literal(x.stated.node) for x in others)
-    has_new_names = names_in(side.node) - names_in(before.node) - {key(x.name) for x in left} - {"j", "pi", "e"}
-    if (is_formula or not left) and not has_new_names:
-        return True
-    is_rewritten = is_unworked(before.node) or is_unworked(side.node)
-    is_loosely_alike = not is_document and not has_new_names and are_alike(a, b)
-    return is_rewritten and (is_loosely_alike or any(are_akin(x, y) for x, y in entries(a, b)))
-
-
-def _outline(node: Node) -> str:
-    """How a term is built, whatever its numbers and signs are."""
-    node = node.bare
-    if node.op is Op.SIGN:
-        return _outline(node.children[0])
-    return f"({node.op.value} {node.text * (node.op is not Op.NUMBER)} {' '.join(map(_outline, node.children))})"

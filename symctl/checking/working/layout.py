@@ -8,8 +8,9 @@ ROW, COLUMN, OPEN, CLOSE = "¶", "¦", "⟦", "⟧"
 BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\})*\}"
 
 _DROPPED = re.compile(
-    rf"\\(?:label|tag\*?|[hv]?phantom|[hv]space\*?|color|textcolor)\s*{BRACED}|(?<=\\\\)\[[0-9. -]+[a-z]{{2}}\]"
-    r"|\\(?:nonumber|notag|limits|nolimits|hline|qedhere|allowbreak|middle|rm|bf|it|strut)(?![A-Za-z])"
+    rf"\\(?:label|tag\*?|[hv]?phantom|[hv]space\*?|color|textcolor)\s*{BRACED}"
+    r"|(?<=\\\\)\*?\[[0-9. -]+[a-z]{2}\]|(?<=\\\\)\*"
+    r"|\\(?:nonumber|notag|limits|nolimits|hline|qedhere|allowbreak|displaybreak|middle|rm|bf|it|strut)(?![A-Za-z])"
     r"|\\(?:left|right)\s*\.|\\!|\{\}"
 )
 _WRAPPER = re.compile(r"\\(?:boxed|fbox|boldsymbol|bm|vec|underline|mathbb|ensuremath|num|[xb]?cancel|smash)\s*(?=\{)")

@@ -8,7 +8,10 @@ from symctl.checking.working.phrases import Formula
 LONGEST_RUN = 60
 """The lines that one formula may take."""
 
-_COMMENT = re.compile(r"(?:^|\s)(?:#|//).*|(?:^\s*|(?<=;)\s*|\s)%(?!OS\b)(?:%|\s*[^\W\d_]|\s*$).*")
+# A % that follows a number and ends the line, or comes before such a word as overshoot, is a percentage.
+_COMMENT = re.compile(
+    r"(?:^|\s)(?:#|//).*|(?:^|(?<=;)|\s)%(?!OS\b)(?!(?<=\d %)\s*(?:$|[=≈,.(]|overshoot|error|of\b)).*"
+)
 _BULLET = re.compile(
     r"\s*(?:>>+|[•▪]|\*(?=\s)|-(?=\s+[^\W\d_]{2})|(?:[Ss]tep\s*)?\d{1,2}[.):](?=\s+[^\s=*/^+])|\(?[a-h]\)(?=\s+[^\s=*/^+-])"
     r"|\(\d{1,2}\)(?=\s+[^\s=*/^+-]))"
@@ -21,14 +24,8 @@ _INLINE = re.compile(r"\$\$(.+?)\$\$|\$(.+?)\$|\\\((.+?)\\\)", re.DOTALL)
 
 def formulas_of(text: str) -> list[Formula]:
     """Those of a calculation, in which each line is plain text or LaTeX."""
-    lines = [without_bullet(_without_comment(line)) for line in text.split("\n")]
+    lines = [without_bullet(_COMMENT.sub("", line)) for line in text.split("\n")]
     return [formula for number, run in runs(lines) for formula in _formulas(run, number)]
-
-
-def _without_comment(line: str) -> str:
-    found = _COMMENT.search(line)
-    is_percentage = found and re.match(r"\s%(?:\s*$| [a-z])", found[0]) and line[: found.start()][-1:].isdigit()
-    return line[: found.end(0) if is_percentage and not found[0][2:].strip() else found.start()] if found else line
 
 
 def without_bullet(line: str) -> str:

@@ -18,7 +18,7 @@ from symctl.checking.working.forms import entries, is_literal
 from symctl.checking.working.operators import DEGREE, as_matrix
 from symctl.checking.working.readings import Reading, Trace, Way, under_readings
 from symctl.checking.working.relations import Relation
-from symctl.checking.working.results import Result, is_positive_by_nature, symbols_of, with_positive
+from symctl.checking.working.results import Result, is_positive_by_nature, looks_rounded, symbols_of, with_positive
 from symctl.checking.working.scope import Scope, Side, nodes_in
 from symctl.errors import SymctlError
 from symctl.reading.syntax import Op
@@ -134,41 +134,19 @@ class Linker:
             a += turn * _whole_turns(a, b, turn, known)
         return Attempt(a, b, result, known)
 
-    def truth(self, relation: Relation, evaluation: Evaluation) -> bool | None:
-        """Whether an inequality between numbers holds under some reading. None if it has unknowns."""
+    def holds(self, relation: Relation) -> bool:
+        """Whether an inequality between numbers is true under some reading."""
 
-        def holds(own: Evaluation) -> tuple[bool | None, Trace]:
-            left, right = (own.value(side) for side in (relation.left, *relation.rights))
-            if relation.sign == "!=" and not isinstance(left, list) and not symbols_of([left, right]):
-                return not compare(
-                    left, as_matrix(right, left.shape) if left.is_Matrix else right, self.known
-                ).equal, own.trace
-            if (
-                getattr(left, "is_Matrix", False)
-                and right == 0
-                and relation.sign in (">", "<")
-                and left.is_symmetric()
-                and not left.free_symbols
-            ):
-                return bool((left if relation.sign == ">" else -left).is_positive_definite), own.trace
-            condition = relation.condition(own)
-            if condition.free_symbols or not condition.is_Relational:
-                return None if condition.free_symbols else bool(condition), own.trace
-            gap = sp.S.Zero if compare(left, right, self.known).equal else (left - right).evalf(30)
-            return bool(condition.func(gap, 0)), own.trace
+        def under(reading: Reading) -> tuple[bool | None, Trace]:
+            evaluation = Evaluation(self.scope, reading)
+            return relation.truth(evaluation), evaluation.trace
 
-        truth = holds(evaluation)[0]
-        return (
-            truth is not None
-            and (truth or any(x for _, x, _ in under_readings(lambda x: holds(Evaluation(self.scope, x)))))
-            if truth is not None
-            else None
-        )
+        return any(truth for _, truth, _ in under_readings(under))
 
     def is_within_decimals(self, left: Side, right: Side, attempt: Attempt) -> bool:
         """Whether the gap is no more than the decimals on both sides could cause, if they were rounded."""
         decimals = sorted(
-            x for x in attempt.trace.decimals if x in self.scope.rounded or (self.is_document and _looks_rounded(x))
+            x for x in attempt.trace.decimals if x in self.scope.rounded or (self.is_document and looks_rounded(x))
         )
         own = {x.text for x in nodes_in(right.node) if x.op is Op.NUMBER} & attempt.trace.decimals
         if not set(decimals) - (own if is_literal(right.node) else set()) or symbols_of(attempt.left) != symbols_of(
@@ -192,11 +170,6 @@ class Linker:
         except ArithmeticError:
             return False
         return True
-
-
-def _looks_rounded(decimal: str) -> bool:
-    digits = decimal.lower().partition("e")[0].replace(".", "").lstrip("0")
-    return len(digits) > 3 or (len(digits) > 2 and not digits.endswith("5"))
 
 
 def _is_rounded(attempt: Attempt, left: Side, is_approximate: bool) -> bool:

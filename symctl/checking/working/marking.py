@@ -1,7 +1,7 @@
 """The walk through a calculation or a section: each step is judged, and then taken at its word."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from symctl.algebra.assumptions import Assumptions
@@ -39,7 +39,7 @@ class Marker:
                 self.findings.append(Finding(formula.line, failure))
         steps = reader.finished()
         for number, step in enumerate(steps):
-            if failure := self.guarded(self.step, Surroundings(steps, number, self.is_document)):
+            if failure := self.guarded(self.step, Surroundings(steps, number, self.is_document, self.scope.changed)):
                 self.findings += [Finding(line, failure) for line in {term.line for term in step.terms}]
                 for name in step.solves_for:
                     self.scope.forget_name(name)
@@ -66,7 +66,10 @@ class Marker:
                 self.findings.append(Finding(step.terms[0].line, reasons.undecided("There is no equation to check.")))
             return
         has_premise = self.argument.has_premise(around)
-        if renewed := {x for x in around.sought - step.solves_for if self.scope.has(x)}:
+        renewed = {x for x in around.sought - step.solves_for if self.scope.has(x)}
+        if renewed and not any(x.arrow for x in around.later[:1]) and self.is_a_check(around, renewed):
+            around.sought, renewed = around.sought - renewed, set()
+        if renewed:
             self.argument.close(renewed if not step.arrow else set())
             has_premise = has_premise and bool(self.argument.open)
         chains = self.walk(around, has_premise)
@@ -87,6 +90,18 @@ class Marker:
             self.argument.note(statement, drawn, around.number)
         elif drawn and around.is_one_of_several and not any(x.arrow for x in around.later[:1]):
             self.argument.latest = around.number
+
+    def is_a_check(self, around: Surroundings, names: set[str]) -> bool:
+        """Whether a step uses the present values of some names, although they get new ones soon after."""
+        if any(self.scope.is_matrix(name) for name in names):
+            return True
+        before, trial = self.scope.definitions, replace(around)
+        trial.sought = around.sought - names
+        chains = self.walk(trial, has_premise=False)
+        self.scope.definitions = before
+        findings = [x.judgement.verdict for chain in chains for x in chain.findings]
+        is_sound = all(x.passes or x is Verdict.FOLLOWS for x in findings)
+        return bool(findings) and is_sound and not any(x.relations for x in chains)
 
     def walk(self, around: Surroundings, has_premise: bool) -> list[Chain]:
         """The clauses of a step in turn. A value that is no conclusion holds for the next clause already."""

@@ -58,7 +58,7 @@ class Operators(Builder):
         return self
 
     def finite(self, node: Node, value: Any) -> Any:
-        if value is None or value.has(sp.nan, sp.zoo):
+        if value is None or value.has(sp.nan, sp.zoo) or (value.has(sp.oo, -sp.oo) and not value.is_Atom):
             raise self.fail(node, "this has no value")
         return self.bounded(node, value)
 
@@ -190,6 +190,7 @@ class Operators(Builder):
             if not (first.is_Integer and 0 <= first <= 100):
                 raise self.fail(node, "a factorial is worked out for whole numbers up to 100")
             return sp.factorial(first)
+        self.trace.is_vague |= name in ("re", "im", "conj") and bool(first.free_symbols) and not first.has(sp.I)
         if name in _SCALARS and (len(arguments) == 1 or name in ("max", "min")):
             return self.apply(node, _SCALARS[name], *arguments)
         if name == "exp" and first is -sp.oo:

@@ -1,16 +1,16 @@
 """The tokens of a formula, with its prose, its labels and the gaps between its statements told from its maths."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from symctl.checking.working.layout import CLOSE, COLUMN, OPEN, ROW, without_layout
+from symctl.checking.working.marks import RELATIONS, is_mark, outermost, word_of
+from symctl.checking.working.notations import with_points, without_intervals, without_sets
 from symctl.checking.working.scanning import WORD, Text, WorkingScanner
 from symctl.checking.working.words import ASIDE, PROSE
 from symctl.greek import GREEK
 from symctl.reading.tokens import FUNCTIONS, Token, Type
 
-RELATIONS = ("=", "≈", ":=", "<", "<=", ">", ">=", "!=", "∈")
 _OPERATORS = ("+", "-", "*", "/", "^", "±", "∓")
 _LABEL = re.compile(r"\((?:[Ee]q\.? ?)?(?:[0-9]+(?:[.-][0-9]+)*[a-z]?|[a-z]|[ivx]+|\*+)\)[\s.,]*(?:$|[¶¦])")
 
@@ -31,38 +31,14 @@ class Formula:
     """The number of the item of a list that it stands in or after, counted through its section."""
 
 
-def is_mark(token: Token, *texts: str) -> bool:
-    return token.type is Type.MARK and token.text in texts
-
-
-def word_of(token: Token) -> str:
-    return token.text.removeprefix(WORD) if token.text.startswith(WORD) else ""
-
-
-def outermost(tokens: list[Token]) -> Iterator[int]:
-    """The places outside all brackets. The approach of `lim s -> 0` counts as bracketed."""
-    depth = 0
-    for k, token in enumerate(tokens):
-        is_approach = is_mark(token, "→") and any(is_mark(x, "lim") for x in tokens[max(0, k - 3) : k])
-        if not depth and not is_approach:
-            yield k
-        depth = max(0, depth + is_mark(token, *"([{", "begin") - is_mark(token, *")]}", "end"))
-
-
 def marked_tokens(formula: Formula) -> tuple[Text, list[Token]]:
     text = without_layout(formula.text) if formula.is_latex else formula.text
     source = Text(text, formula.is_latex, formula.line)
     tokens = list(WorkingScanner(source).tokens())[:-1]
     if not formula.is_latex:
         tokens = _with_prose(tokens)
-    for tidy in (
-        _without_intervals,
-        _without_remarks,
-        _with_decimal_commas,
-        _with_gaps,
-        _with_joined_rows,
-        _without_cases,
-    ):
+    tokens = without_intervals(with_points(without_sets(tokens)))
+    for tidy in (_without_remarks, _with_decimal_commas, _with_gaps, _with_joined_rows, _without_cases):
         tokens = tidy(source, tokens)
     lead = re.findall(r"[^\W\d_]+|^\.", formula.lead.lower())
     return source, [*(Token(Type.MARK, x if x in (".", "and", "or") else WORD + x, 0, 0) for x in lead), *tokens]
@@ -88,67 +64,6 @@ def _with_prose(tokens: list[Token]) -> list[Token]:
         if is_article or (is_wordlike(token) and (leads or follows) and not is_subject):
             marked[k] = replace(token, type=Type.MARK, text=WORD + token.text.lower())
     return marked
-
-
-def _without_sets(source: Text, tokens: list[Token]) -> list[Token]:
-    """s ∈ {-1, -2} as s = -1, -2."""
-    written = list(tokens)
-    for k in range(len(tokens) - 2, 0, -1):
-        if is_mark(written[k - 1], "∈", "=") and is_mark(written[k], "{"):
-            outside = [k + 1 + n for n in outermost(written[k + 1 : k + 200])]
-            end = next((n for n in outside if is_mark(written[n], "}")), k)
-            if any(n < end and is_mark(written[n], ",") for n in outside):
-                members = [replace(x, spaced=True) if is_mark(x, ",") else x for x in written[k + 1 : end]]
-                written[k - 1 : end + 1] = [replace(written[k - 1], text="="), *members]
-    return written
-
-
-def _with_points(source: Text, tokens: list[Token]) -> list[Token]:
-    """F at s = -1 = 2 as F|_{s = -1} = 2."""
-    written = list(tokens)
-    for k in range(len(tokens) - 5, 0, -1):
-        if word_of(written[k]) == "at" and is_mark(written[k + 2], "=") and not word_of(written[k - 1]):
-            ends = (k + 3 + n for n in outermost(written[k + 3 : k + 40]))
-            end = next((n for n in ends if is_mark(written[n], *RELATIONS, *",;:⇒") or word_of(written[n])), k)
-            if is_mark(written[end], "=", "≈") and not is_mark(written[k - 1], *",;:.⇒"):
-                at, opening, closing = (replace(written[k], text=x) for x in ("at", "{", "}"))
-                written[k:end] = [at, opening, *written[k + 1 : end], closing]
-    return written
-
-
-def _without_intervals(source: Text, tokens: list[Token]) -> list[Token]:
-    """K ∈ (0, 30] as 0 < K <= 30."""
-    written: list[Token] = []
-    at = 0
-    while at < len(tokens):
-        is_member = at and (is_mark(tokens[at], "∈") or word_of(tokens[at]) == "in")
-        name, pieces, end = tokens[at - 1], list[Token](), at
-        while is_member and name.type in (Type.NAME, Type.WORD) and (found := _interval(tokens, end + 1, name)):
-            pieces += [replace(tokens[end], text="or")] * bool(pieces) + found[0]
-            end = found[1]
-            is_member = end < len(tokens) and (is_mark(tokens[end], "∪") or tokens[end].text == "U")
-        if pieces:
-            written[-1:], at = pieces, end
-        else:
-            written.append(tokens[at])
-            at += 1
-    return written
-
-
-def _interval(tokens: list[Token], start: int, name: Token) -> tuple[list[Token], int] | None:
-    """The comparisons for the interval that starts at a place, and the place after it."""
-    if start >= len(tokens) or not is_mark(tokens[start], *"([]"):
-        return None
-    outside = [start + 1 + k for k in outermost(tokens[start + 1 : start + 80])]
-    end = next((k for k in outside if is_mark(tokens[k], *")[]")), start)
-    commas = [k for k in outside if k < end and is_mark(tokens[k], ",", ";")]
-    if len(commas) != 1:
-        return None
-    low, high = (
-        Token(Type.MARK, "<=" if tokens[k].text == closed else "<", tokens[k].start, tokens[k].end)
-        for k, closed in ((start, "["), (end, "]"))
-    )
-    return [*tokens[start + 1 : commas[0]], low, name, high, *tokens[commas[0] + 1 : end]], end + 1
 
 
 def _without_remarks(source: Text, tokens: list[Token]) -> list[Token]:
@@ -209,7 +124,7 @@ def _with_gaps(source: Text, tokens: list[Token]) -> list[Token]:
 
 def _with_joined_rows(source: Text, tokens: list[Token]) -> list[Token]:
     """A row that is broken at an operator is one with the next."""
-    joined = []
+    joined: list[Token] = []
     for k, token in enumerate(tokens):
         if is_mark(token, ROW) and 0 < k < len(tokens) - 1:
             row = tokens[k + 1 : next((n for n in range(k + 1, len(tokens)) if is_mark(tokens[n], ROW)), len(tokens))]

@@ -18,6 +18,7 @@ from symctl.declaration import Kind
 from symctl.derivation.blocks import Plain, Prose
 from symctl.errors import SymctlError
 from symctl.notation.formulas import in_decimals
+from symctl.notation.units import UNITS, with_unit
 from symctl.notation.values import tex
 
 LONGEST_SHOWN = 160
@@ -36,6 +37,9 @@ class Finding:
     judgement: Judgement
     is_given: bool = False
     """Whether there was nothing to check, as in a definition."""
+
+
+UNSURE = Judgement(Verdict.UNDECIDED, Plain("It is not certain that this is meant to hold with these values."))
 
 
 def given(line: int, text: str) -> Finding:
@@ -78,24 +82,20 @@ def follows(fault: int) -> Judgement:
     return said(Verdict.FOLLOWS, text, f"This carries on the mistake of line {fault}.")
 
 
-def shown(value: Any, *, is_typed: bool = False) -> str:
+def shown(value: Any) -> str:
     """A value in LaTeX, or nothing if it is too long to help."""
+    if isinstance(value, list):
+        return ", ".join(map(shown, value)) if all(map(shown, value)) else ""
     try:
-        if isinstance(value, list):
-            return ", ".join(map(shown, value)) if all(map(shown, value)) else ""
-        written = tex(
-            value
-            if is_typed and value.has(sp.Float)
-            else value.applyfunc(_plainest)
-            if value.is_Matrix
-            else _plainest(value)
-        )
+        written = tex(value.applyfunc(_plainest) if value.is_Matrix else _plainest(value))
     except SymctlError:
         return ""
     return written if len(written) <= LONGEST_SHOWN * (3 if value.is_Matrix else 1) else ""
 
 
 def _plainest(value: sp.Expr) -> sp.Expr:
+    if value.is_Float:
+        return value
     if value.is_number:
         return value if value.is_infinite or (value.is_Rational and value.q < 20) else value.evalf(20, chop=True)
     if sp.count_ops(value) > 200:
@@ -106,37 +106,32 @@ def _plainest(value: sp.Expr) -> sp.Expr:
 
 def slip(attempt: Attempt, earlier: str = "") -> Judgement:
     """Why two sides are not equal. `earlier` names the left one, if it stands elsewhere."""
-    right, typed, seen = attempt.left, attempt.result.typed, attempt.trace.seen
-    kind = _KINDS.get(attempt.result.unit, Kind.ROOTS if isinstance(right, list) else Kind.SCALAR)
-    is_alike = isinstance(right, list) == isinstance(attempt.right, list)
-    claim = Claim(
-        attempt.right,
-        attempt.right
-        if typed is None or (type(typed) is not type(attempt.right) and isinstance(attempt.right, list))
-        else typed,
-    )
-    matcher = Matcher("", kind, attempt.known)
+    right, typed = attempt.left, attempt.result.typed
+    is_list = isinstance(attempt.right, list)
+    claim = Claim(attempt.right, attempt.right if typed is None or isinstance(typed, list) != is_list else typed)
+    matcher = Matcher("", _KINDS.get(attempt.result.unit, Kind.ROOTS if is_list else Kind.SCALAR), attempt.known)
+    is_alike = isinstance(right, list) == is_list
     found = matcher.as_it_is(claim, right) if is_alike else attempt.comparison
-    witness = found.witness or attempt.comparison.witness
-    value, written = shown(right), shown(as_typed(claim.value, claim.typed), is_typed=True)
-    lead = f"From {earlier} it" if earlier else "The left side"
-    if value and written not in ("", value) and not attempt.symbols and not found.place and not isinstance(right, list):
-        unit = {"°": "^\\circ", "%": "\\%", "dB": "\\ \\text{dB}"}.get(attempt.result.unit, "")
-        text = f"{lead} is ${value}{unit}$, not ${written}{unit}$."
-    else:
-        text = f"{lead} is ${value}$. " * bool(value) + (
-            f"{'Here' if earlier else 'On the right,'} {witness}."
-            if len(witness) < 2 * LONGEST_SHOWN
-            else "The right side differs."
-        )
-    cause = _cause(claim, right, matcher) if is_alike else None
-    subject = next((x for name, x in _SUBJECTS.items() if name in seen and not earlier), "")
+    text = _difference(attempt, claim, found.witness or attempt.comparison.witness, earlier)
+    subject = next((x for name, x in _SUBJECTS.items() if name in attempt.trace.seen and not earlier), "")
     where = " in ".join(filter(None, [found.place, subject]))
-    hint = (f"This does not agree with {earlier}" if earlier else "The two sides differ") + f"; look at {where}" * bool(
-        where
-    )
-    sentences = (cause.sentence, cause.hint or cause.sentence) if cause else ("", "")
-    return said(Verdict.WRONG, f"{text} {sentences[0]}".strip(), f"{hint}. {sentences[1]}".strip())
+    hint = f"This does not agree with {earlier}" if earlier else "The two sides differ"
+    hint += f"; look at {where}." if where else "."
+    if is_alike and (cause := _cause(claim, right, matcher)):
+        text, hint = f"{text} {cause.sentence}", f"{hint} {cause.hint or cause.sentence}"
+    return said(Verdict.WRONG, text, hint)
+
+
+def _difference(attempt: Attempt, claim: Claim, witness: str, earlier: str) -> str:
+    value, lead = shown(attempt.left), f"From {earlier} it" if earlier else "The left side"
+    are_numbers = all(getattr(x, "is_number", False) for x in (attempt.left, attempt.right))
+    written = shown(as_typed(claim.value, claim.typed)) if are_numbers else ""
+    if value and written not in ("", value):
+        unit = r"\%" if attempt.result.unit == "%" else UNITS.get(_KINDS.get(attempt.result.unit, Kind.SCALAR), "")
+        return f"{lead} is ${with_unit(value, unit)}$, not ${with_unit(written, unit)}$."
+    if len(witness) > 2 * LONGEST_SHOWN:
+        witness = "it is not"
+    return f"{lead} is ${value}$. " * bool(value) + f"{'Here' if earlier else 'On the right,'} {witness}."
 
 
 def _cause(claim: Claim, right: Any, matcher: Matcher) -> Slip | None:

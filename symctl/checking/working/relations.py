@@ -6,10 +6,13 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from symctl.algebra.assumptions import Assumptions
 from symctl.algebra.symbols import s
+from symctl.checking.equality import compare
 from symctl.checking.working.evaluation import Evaluation
 from symctl.checking.working.forms import entries
 from symctl.checking.working.operators import as_matrix
+from symctl.checking.working.results import symbols_of
 from symctl.checking.working.scope import Side, names_in
 from symctl.errors import UndecidedError
 from symctl.reading.names import key
@@ -56,6 +59,22 @@ class Relation:
         if rights[1:] or not entries(left, right):
             raise UndecidedError("the two sides of an equation differ in size")
         return [a - b for a, b in entries(left, right) if a != b]
+
+    def truth(self, evaluation: Evaluation) -> bool | None:
+        """Whether an inequality holds, or None if it has unknowns. A symmetric matrix is above 0 if it is definite."""
+        left, right = (evaluation.value(side) for side in (self.left, self.rights[0]))
+        if symbols_of(left) | symbols_of(right) or isinstance(left, list) or isinstance(right, list):
+            condition = self.condition(evaluation)
+            return None if condition.free_symbols or not condition else True
+        are_equal = compare(left, as_matrix(right, left.shape) if left.is_Matrix else right, Assumptions()).equal
+        if self.sign == "!=":
+            return not are_equal
+        if left.is_Matrix and right == 0 and self.sign in (">", ">=") and left.is_symmetric():
+            return bool(left.is_positive_definite if self.sign == ">" else left.is_positive_semidefinite)
+        condition = self.condition(evaluation)
+        if not condition.is_Relational:
+            return bool(condition)
+        return bool(condition.func(sp.S.Zero if are_equal else (left - right).evalf(30), 0))
 
     def condition(self, evaluation: Evaluation, *, is_typed: bool = False) -> Boolean:
         if self.is_equation:

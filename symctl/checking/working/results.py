@@ -87,6 +87,11 @@ class Result:
         return bool(gap <= abs(exact(self.typed) / numbers[0].value) * unit / 2)
 
 
+def looks_rounded(decimal: str) -> bool:
+    digits = decimal.lower().partition("e")[0].replace(".", "").lstrip("0")
+    return len(digits) > 3 or (len(digits) > 2 and not digits.endswith("5"))
+
+
 def is_positive_by_nature(x: sp.Symbol) -> bool:
     """Times, frequencies and damping ratios."""
     return x == t or x.name.partition("_")[0] in _POSITIVE or x.name in ("wn", "wc", "wd", "wg", "wp", "w0", "Ti", "Td")

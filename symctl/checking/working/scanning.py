@@ -43,8 +43,10 @@ _MARKS = {
     **{mark: mark for mark in (":", "_", ROW, COLUMN, OPEN, CLOSE)},
 }
 _FUNCTIONS = {
-    **{x: x for x in ["det", "adj", "rank", "trace", "arg", "conj", "expm", "atan2", "cot", "sec", "csc", "log2", "max", "min", "inv", "transpose"]},
-    **{x: x for x in ["diff", "limit", "laplace", "ilaplace", "sind", "cosd", "tand", "asind", "acosd", "atand", "mag2db", "db2mag"]},
+    **{x: x for x in ["det", "adj", "rank", "trace", "arg", "conj", "expm", "inv", "transpose"]},
+    **{x: x for x in ["atan2", "cot", "sec", "csc", "log2", "max", "min"]},
+    **{x: x for x in ["diff", "limit", "laplace", "ilaplace"]},
+    **{x: x for x in ["sind", "cosd", "tand", "asind", "acosd", "atand", "mag2db", "db2mag"]},
     **{"tr": "trace", "Tr": "trace", "Re": "re", "real": "re", "Im": "im", "imag": "im", "angle": "arg", "Arg": "arg"},
     **{"eig": "eig", "eigvals": "eig", "eigenvalues": "eig", "roots": "roots", "pole": "poles", "poles": "poles"},
     **{x: x for x in ["dcgain", "feedback", "conv", "ctrb", "obsv", "simplify", "expand", "factor", "factorial"]},
@@ -118,6 +120,8 @@ class WorkingScanner(Scanner):
             return [(Type.MARK, "^"), (Type.MARK, "top")]
         if self.take(r"\^\s*(?:\\prime|\{\s*\\prime\s*\})"):
             return [(Type.MARK, "'")]
+        if match := self.take(r"(?<=[a-z])\^\{?\(([1-9])\)\}?(?=\()"):
+            return [(Type.MARK, "'")] * int(match[1])
         if self.take(r"0(?:\^\{?[+-]\}?(?=\s*[)}^]|\s)|[⁺⁻]|[+-](?=[)}]))"):
             return [(Type.NUMBER, "0")] + [(Type.MARK, "left")] * bool(re.search("[-⁻]}?$", self.text[: self.at]))
         for pattern, mark in _MARKS.items():
@@ -159,7 +163,7 @@ class WorkingScanner(Scanner):
             return [(Type.FUNCTION, "a" + match[1])]
         if match := self.take(r"\\?log(?:_\{?(10|2|e)\}?|(₁₀))"):
             return [(Type.FUNCTION, {"2": "log2", "e": "ln"}.get(match[1], "log10"))]
-        named = r"\\(?:operatorname|mathrm|text)\s*\{\s*(\w+)\s*\}|\\([A-Za-z]+)|([A-Za-z]+2?[a-z]*(?:_[a-z]{7,9})*)(?![A-Za-z0-9_])"
+        named = r"\\(?:operatorname|mathrm|text)\s*\{\s*(\w+)\s*\}|\\([A-Za-z]+)|([A-Za-z][A-Za-z0-9_]*)"
         match = re.compile(named).match(self.text, self.at)
         if not match or (name := match[match.lastindex or 0]) not in _FUNCTIONS or name == "int" == match[2]:
             return []
@@ -217,7 +221,7 @@ class WorkingScanner(Scanner):
         depth = 0
         while match := self.take(r"\\(?:wide|over|math)?(hat|tilde|bar|line|cal|d{1,3}ot)(?![A-Za-z])\s*(\{?)\s*"):
             accents, depth = [*accents, match[1]], depth + len(match[2])
-        letter, *marks = unicodedata.normalize("NFD", self.text[self.at])
+        letter, *marks = list(unicodedata.normalize("NFD", self.text[self.at]))
         if marks and letter.isascii() and all(x in _ACCENTS for x in marks):
             self.at += 1
             found: tuple[Type, str] | None = (Type.NAME, letter)

@@ -8,8 +8,8 @@ from typing import Any
 
 import sympy as sp
 
+from symctl.checking.working.marks import is_mark
 from symctl.checking.working.parsing import WorkingParser
-from symctl.checking.working.phrases import is_mark
 from symctl.checking.working.scanning import UNIT, Text
 from symctl.checking.working.statements import Clause, Term
 from symctl.checking.working.words import LETTER_UNITS
@@ -66,6 +66,8 @@ class Scope:
     """The names that are being solved for, whatever they were before."""
     rounded: set[str] = field(default_factory=set)
     """The decimals that are known to be roundings."""
+    changed: int = -1
+    """The last step at which a function got a second meaning."""
 
     def give(self, inputs: Mapping[str, Any]) -> None:
         """Note the inputs of the problem. Until the person says otherwise, G is its plant."""
@@ -87,6 +89,7 @@ class Scope:
 
     def define(self, name: str, definition: Definition) -> None:
         self.names.declare(name)
+        self.changed = definition.step if definition.is_second and definition.variable else self.changed
         # The D of a model lives on beside a polynomial D(s).
         is_beside = definition.variable and name in ("A", "B", "C", "D") and name in self.definitions
         for filed in (
@@ -112,6 +115,10 @@ class Scope:
 
     def functions(self, name: str) -> list[str]:
         return [filed for filed in self.definitions if filed.startswith(key(name) + "(")]
+
+    def is_matrix(self, name: str) -> bool:
+        value = self.definitions[key(name)].stated if key(name) in self.definitions else None
+        return value.node.mentions(Op.MATRIX, "") if isinstance(value, Side) else isinstance(value, sp.MatrixBase)
 
     def has(self, name: str) -> bool:
         return key(name) in self.definitions or bool(self.functions(name))

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise, takewhile
 
 from symctl.checking.working.layout import CLOSE, COLUMN, OPEN, ROW
-from symctl.checking.working.phrases import RELATIONS, Formula, is_mark, marked_tokens, outermost, word_of
+from symctl.checking.working.marks import RELATIONS, is_mark, outermost, word_of
+from symctl.checking.working.phrases import Formula, marked_tokens
 from symctl.checking.working.scanning import SPECTRA, Text
 from symctl.checking.working.words import ASIDE, CONCLUDING, NEUTRAL, words_in
 from symctl.reading.names import key
@@ -161,10 +162,10 @@ class Steps:
 
     def start(self, clause: Clause, arrow: str) -> None:
         last = self.steps[-1] if self.steps else None
-        if last and arrow and len(last.clauses) > 1 and last.arrow and not last.is_either:
-            if last.clauses[0].subject and not last.clauses[-1].subject:
-                # In `a ⇒ x = 1, b ⇒ y = 2` the comma parts two arguments.
-                self.steps.append(replace(last, arrow="", clauses=[last.clauses.pop()]))
+        is_pair = last and arrow and last.arrow and not last.is_either
+        if last and is_pair and last.clauses[0].subject and not last.clauses[-1].subject:
+            # In `a ⇒ x = 1, b ⇒ y = 2` the comma parts two arguments.
+            self.steps.append(replace(last, arrow="", clauses=[last.clauses.pop()]))
         self.steps.append(Step(arrow, [clause], self.words, self.formula))
 
     def stays_in(self, last: Step, between: list[str]) -> bool:

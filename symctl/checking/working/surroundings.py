@@ -24,6 +24,8 @@ class Surroundings:
     steps: list[Step]
     number: int
     is_document: bool
+    changed: int
+    """The last step at which a function got a second meaning, as it does when the subject changes."""
 
     @property
     def step(self) -> Step:
@@ -87,6 +89,8 @@ class Surroundings:
         if there.sentence_number == here.sentence_number and self.number - definition.step <= FARTHEST:
             return True
         if definition.is_supposed or {"if", "when", "whenever", "general", "any", "every"} & self.step.words:
+            return False
+        if definition.step < self.changed:
             return False
         node = definition.stated.node if isinstance(definition.stated, Side) else None
         is_number = node is None or (is_literal(node) and node.bare.op is not Op.MATRIX)

@@ -23,6 +23,10 @@ DEMANDING = _set(
     "must impose imposing satisfy satisfies such find setting equate equating matching match comparing identify iff "
     "intersect intersection prove verify"
 )
+REWRITING = _set(
+    "expand expanding expanded simplify simplifies simplifying simplified factor factors factored "
+    "factoring factorised factorized rewrite rewritten partial equivalently"
+)
 DENYING = _set(
     "not never wrong wrongly false incorrect incorrectly mistake mistakes mistaken erroneous erroneously contradiction "
     "absurd impossible cannot fallacy tempting misconception pitfall claims claim isn doesn don mod modulo binary"
