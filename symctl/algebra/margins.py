@@ -108,7 +108,8 @@ class Margins:
         """Whether the Nyquist curve passes through -1, so that a closed-loop pole lies on the imaginary axis."""
         loop = self.loop
         near = [x for x in self.gain_crossovers if distance_in_phase(x) < NEGLIGIBLE]
-        if any(x.margin is sp.S.Zero for x in near):
+        # A curve that lies in the real axis cannot come near -1 on the unit circle without meeting it.
+        if any(x.margin is sp.S.Zero or (loop.shape.is_real() and not loop.delay) for x in near):
             return True
         if near and (loop.delay or not loop.unit_magnitude.is_exact):
             raise UndecidedError("the Nyquist curve passes too near -1 to tell on which side: the loop is at its limit")

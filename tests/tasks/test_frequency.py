@@ -63,6 +63,16 @@ def test_margins_of_order_20():
     assert len(found["phase_crossovers"]) == 5 and found["stable"]
 
 
+def test_a_real_but_positive_value_is_no_crossover_whatever_the_parameters():
+    # The phase falls from -180° to -540° and reaches neither.
+    assert symctl.margins(plant="3/(s^2(s+a)(1+Ts)(s^2+5s+100))").answers["gain_margin"] == sp.oo
+
+
+def test_margins_with_no_closed_form_are_declined():
+    with pytest.raises(symctl.UndecidedError, match="neither margin"):
+        symctl.margins(plant="1/(s(s+1))", controller="Kp + Ki/s")
+
+
 def test_margins_with_parameters():
     found = symctl.margins(plant="K/(s(1+Ts)(s+1))").answers
     assert sp.cancel(found["gain_margin"] - (T + 1) / (K * T)) == 0
@@ -116,6 +126,7 @@ def test_a_parameter_that_is_no_gain():
         ({"plant": "-1/(s(s+1))", "phase_margin": 30}, "other sign"),
         ({"plant": "1/(s+1)^3", "crossover": 2}, "0 < K < 8"),
         ({"plant": "1/(s+1)", "phase_margin": 45}, "further than that from -180°, or has no crossover, for K > 0"),
+        ({"plant": "-1/(s^2(s^2+9))", "phase_margin": 100}, "needs a compensator"),
         ({"plant": "1/s", "phase_margin": 90}, "every stable gain"),
     ],
 )

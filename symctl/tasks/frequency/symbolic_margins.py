@@ -1,11 +1,13 @@
 """The margins of a loop with parameters, as far as its crossovers have closed forms."""
 
 import re
+from functools import reduce
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symctl.algebra.closed_forms import MP, agree, number, rationalised, rounded, simplified
+from symctl.algebra.fields import Field
 from symctl.algebra.frequency_response import FrequencyResponse
 from symctl.algebra.gain_ranges import Gains
 from symctl.algebra.margins import Margins
@@ -23,7 +25,9 @@ from symctl.tasks.frequency.open_loop import OpenLoop
 from symctl.tasks.frequency.quantities import GAIN_CROSSOVER, GAIN_MARGIN, PHASE_CROSSOVER, PHASE_MARGIN, equals
 from symctl.tasks.frequency.readings import CHECKED
 
-_OPEN = "cannot be written in closed form for all values of the parameters."
+LONGEST_SURD = 150
+"""The operations in a margin with square roots beyond which it is too long to read, and slow to simplify."""
+_OPEN = "has no short closed form for all values of the parameters."
 
 
 def conclude_with_parameters(work: Work, loop: OpenLoop, written: Written) -> None:
@@ -32,7 +36,7 @@ def conclude_with_parameters(work: Work, loop: OpenLoop, written: Written) -> No
     lines = [*_write_phase_margin(work, loop, written, answers), *_write_gain_margin(work, loop, written, answers)]
     if not lines:
         raise UndecidedError(
-            "neither margin has a closed form that holds for all values of the parameters; give them values, or use "
+            "neither margin has a short closed form for all values of the parameters; give them values, or use "
             "the stability task for the stable ones"
         )
     work.answer(
@@ -138,6 +142,21 @@ def _with_fixed_phase(work: Work, loop: OpenLoop, written: Written) -> list[tupl
     return [(frequency, limit / written.size(response.gain)) for frequency, limit in limits]
 
 
+def _real_value(response: FrequencyResponse, frequency: sp.Expr) -> sp.Expr | None:
+    """The loop at a frequency where it is real: zero at a pole, and None if it has no short form."""
+    shape, square = response.shape, sp.together(sp.expand(frequency**2))
+    even = [shape.listed(x)[::2] for x in (shape.parts[0], shape.squares[1])]
+    if square.is_rational_function():
+        field = Field([square, *even[0], *even[1]])
+        place, zero = field.element(square), field.domain.zero
+        real, size = (reduce(lambda total, c: total * place + field.element(c), x[::-1], zero) for x in even)
+        return simplified(response.gain * field.expr(real / size)) if size else sp.S.Zero
+    real, size = (sp.expand(sum(c * square**k for k, c in enumerate(x))) for x in even)
+    if real.count_ops() + size.count_ops() > LONGEST_SURD:
+        return None
+    return simplified(response.gain * real / size) if size != 0 else sp.S.Zero
+
+
 def _with_moving_phase(work: Work, loop: OpenLoop, written: Written) -> list[tuple[sp.Expr, sp.Expr]] | None:
     response, shape, form = loop.response, loop.response.shape, written.form
     if form.delay:
@@ -153,8 +172,8 @@ def _with_moving_phase(work: Work, loop: OpenLoop, written: Written) -> list[tup
     at_zero = [(sp.S.Zero, -1 / form.gain)] * (not form.integrators and written.initial_phase == -180)
     if root is None or root.value is None:
         return None if root is None else at_zero
-    real, size = (shape.value_at(x, root.value) for x in (shape.parts[0], shape.squares[1]))
-    value = simplified(response.gain * real / size) if sp.expand(size) != 0 else sp.S.Zero
+    if (value := _real_value(response, root.value)) is None:
+        return None
     signs = work.assumptions.also(root.condition).signs(value)
     if -1 not in signs:
         work.say("At its root the loop is not finite and negative.")
