@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import sympy as sp
+
 from symctl.checking import consequences, slips
 from symctl.checking.answers import AnswerKey, attempt
 from symctl.checking.claims import Claim
@@ -12,6 +14,7 @@ from symctl.checking.findings import Finding
 from symctl.checking.slips import Slip
 from symctl.checking.working.budget import Budget, OverBudget
 from symctl.declaration import Kind
+from symctl.reading.reader import parts
 
 
 def diagnosed(key: AnswerKey, findings: Sequence[Finding]) -> list[Finding]:
@@ -38,6 +41,8 @@ class _Diagnosis:
     def _slip(self) -> Slip | None:
         claim, right = self.claim, self.finding.right
         if self.matcher.kind is Kind.CONDITION and not (right.free_symbols or claim.value.free_symbols):
+            return None
+        if any(x.has(sp.RootSum) for x in parts(right)):
             return None
         searches: list[Callable[[], Slip | None]] = [
             # Another convention explains a sign better than a slip does.

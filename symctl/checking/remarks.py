@@ -1,5 +1,6 @@
 """Findings and judged lines, put into words."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -22,6 +23,8 @@ from symctl.notation.units import UNITS, with_unit
 from symctl.notation.values import roots_tex, tex
 from symctl.reading.reader import parts
 from symctl.solving import Problem
+
+LONGEST_IN_LINE = 30
 
 _LATER = Prose("Look at this again once the first mistake is put right.")
 _HINTS = {
@@ -48,7 +51,8 @@ def on_claims(findings: Sequence[Finding], problem: Problem, latex: dict[str, st
 def _as_read(finding: Finding, kind: Kind) -> Plain | Display:
     if not (claim := finding.claim):
         return Plain(str(finding.raw)[:LONGEST_WORKING])
-    if claim.value in (sp.true, sp.false) and isinstance(finding.raw, str):
+    is_converted = kind is Kind.SCALAR and "db" in str(finding.raw).lower()
+    if isinstance(finding.raw, str) and (is_converted or claim.value in (sp.true, sp.false)):
         return Plain(finding.raw)
     with with_its_digits(claim.typed):
         return Display((_written(as_typed(claim.value, claim.typed), kind),))
@@ -92,7 +96,10 @@ def _reason(finding: Finding, kind: Kind, latex: str | None) -> list[Prose | Pla
     if finding.right is None:
         return [Prose(" ".join(filter(None, sentences)))]
     lead = "One right value is" if finding.has_alternatives else "The right value is"
-    return [Prose(" ".join(filter(None, [*sentences, lead]))), Display((_right(finding.right, kind, latex),))]
+    text, right = " ".join(filter(None, [*sentences, lead])), _right(finding.right, kind, latex)
+    if length(right) <= LONGEST_IN_LINE and not re.search(r"\\(?:begin|frac|quad|qquad)", right):
+        return [Prose(f"{text} ${right}$.")]
+    return [Prose(text), Display((right,))]
 
 
 def _hint(finding: Finding, is_first: bool) -> list[Prose | Plain | Display]:

@@ -79,7 +79,9 @@ def is_rounding(typed: Any, right: Any, known: Assumptions) -> bool:
     try:
         if not isinstance(right, sp.Expr):
             return _is_rounded_condition(typed, right, known)
-        return bool(compare(exact(typed), right, known).equal) or _is_rounded_expression(typed, right, known)
+        if compare(exact(typed), right, known).equal:
+            return True
+        return _is_rounded_expression(typed, right, known) and not _has_stray_term(typed, right, known)
     except (UndecidedError, ArithmeticError):
         return False
 
@@ -102,6 +104,22 @@ def _is_rounded_expression(typed: sp.Expr, right: sp.Expr, known: Assumptions) -
     return bool(numbers) and fit(typed, right, decimals, wholes, domain([right, exact(typed)], known))
 
 
+def _has_stray_term(typed: sp.Expr, right: sp.Expr, known: Assumptions) -> bool:
+    """Whether a small term can be struck out. The leeway of the other numbers must not excuse one."""
+    has_decimals = not all(x.is_whole for x in typed.atoms(Literal))
+    small = sp.Rational(1, 10**4) if right.is_number else SHARE if has_decimals else 1
+    for total in sp.ordered(typed.atoms(sp.Add)):
+        for term in total.args:
+            size = exact(sp.Mul(*filter(_is_constant, sp.Mul.make_args(term))))
+            if (
+                size.is_Rational
+                and abs(size) < small
+                and is_rounding(typed.xreplace({total: total - term}), right, known)
+            ):
+                return True
+    return False
+
+
 def _exact_numbers(typed: sp.Expr) -> Iterator[Literal]:
     """The whole numbers that nobody means as rounded: those of a fraction, a surd, a power or a sum of constants."""
     if isinstance(typed, Literal):
@@ -115,7 +133,10 @@ def _exact_numbers(typed: sp.Expr) -> Iterator[Literal]:
             group = [x for x in constants if imaginary is None or x.has(sp.I) == imaginary]
             if typed.is_Mul and _is_plain_coefficient(group, others):
                 continue
-            if typed.is_Mul or len(group) > 1:
+            if typed.is_Mul and all(x.is_whole for x in typed.atoms(Literal)):
+                # Otherwise the 2 and the 3 of 101(2s + 3)/100 would excuse its factor.
+                yield from wholes
+            elif typed.is_Mul or len(group) > 1:
                 yield from (x for part in group for x in part.atoms(Literal) if x.is_whole)
             else:
                 others += group

@@ -203,9 +203,7 @@ def other_problems(step: str, task: Task, inputs: Mapping[str, Any]) -> Iterator
             continue
         for choice in (x for x in spec.choices if x != current):
             if name == "convention":
-                sentence = (
-                    f"This is the answer for the other feedback convention, ${choice}$; ${current}$ is asked for."
-                )
+                sentence = f"This is the answer for the other feedback convention, ${choice}$."
                 yield {name: choice}, Slip(sentence)
             else:
                 yield {name: choice}, Slip(f"This is the answer for the {name} {choice}, but {current} is asked for.")

@@ -42,6 +42,8 @@ PROBLEMS = {
     "filter": ("kalman", {"A": -1, "C": 1, "W": 0.1, "V": 1}),
     # The phase is -180° at √3 rad/s, where the gain is 4/8.
     "margins": ("margins", {"plant": "4/(s+1)^3"}),
+    # (1 + 25s)(1 + 10s)/10 times 1/(0.2s).
+    "matched": ("model-matching", {"plant": "10/((1+25s)(1+10s))", "settling_time": 0.6}),
     "uncrossed": ("margins", {"plant": "1/(s(s+1))"}),
     "bode": ("bode", {"tf": "-10/(s+1)"}),
     "nyquist": ("nyquist", {"plant": "10/(s(s+1)(s+2))"}),
@@ -178,6 +180,11 @@ CASES = {
     },
     ("observer", "L"): {"correct": [[-3, "37/12"], "l2 = 37/12, l1 = -3", "(-3, 37/12)^T"], "rounded": ["[-3; 3.08]", "[-3; 3]", "[-3; 3,08]"], "wrong": ["[-3 37/12]"]},
     ("filter", "P"): {"correct": ["sqrt(1.1) - 1", "0.1/(1 + sqrt(1.1))", "[[√110/10 - 1]]"], "rounded": [0.049], "wrong": ["-1 - sqrt(1.1)"]},
+    ("matched", "controller"): {
+        "correct": ["17.5 + 0.5/s + 125s"],
+        "wrong": ["(250s^2 + 35s + 1)/(2s) + 1/1000000", "17.5 + 0.5/s + 125s + 1e-6", "(250s^2 + 35s + 1)/(2s) + 1/10",
+                  "1001(250s^2 + 35s + 1)/(2000s)"],
+    },
     ("margins", "gain_margin"): {
         "correct": ["GM = 2", "20log10(2) dB", "2 (6 dB)"],
         "rounded": ["6 dB", "6,02 dB"],
