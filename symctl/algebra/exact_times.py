@@ -10,6 +10,7 @@ from symctl.algebra.real_roots import real_roots
 from symctl.algebra.symbols import t
 
 HIGHEST_DEGREE = 12
+HIGHEST_POWER = 30
 
 
 def exact_time(signal: sp.Expr, time: sp.Expr) -> sp.Expr:
@@ -28,8 +29,15 @@ def exact_value(signal: sp.Expr, time: sp.Expr, value: sp.Expr) -> sp.Expr:
 
 
 def _shortened(known: sp.Expr, forms: Iterable[sp.Expr]) -> sp.Expr:
-    right = (x for x in forms if is_short(x) and abs(x.evalf(40) - known) <= abs(known) * 1e-25)
+    right = (x for x in forms if is_short(x) and _has_low_powers(x) and abs(x.evalf(40) - known) <= abs(known) * 1e-25)
     return min(right, key=sp.count_ops, default=known)
+
+
+def _has_low_powers(value: sp.Expr) -> bool:
+    """SymPy factors exp(249/250) as a polynomial of degree 249, and such a form tells a reader nothing either."""
+    powers = [x.as_base_exp()[1] for x in value.atoms(sp.exp, sp.Pow)]
+    shares = [term.as_coeff_Mul()[0] for x in powers for term in sp.Add.make_args(x)]
+    return all(x.is_Rational and max(abs(x.p), x.q) <= HIGHEST_POWER for x in shares)
 
 
 def _by_rate(signal: sp.Expr) -> dict[sp.Expr, sp.Expr] | None:
@@ -37,10 +45,11 @@ def _by_rate(signal: sp.Expr) -> dict[sp.Expr, sp.Expr] | None:
     if signal.has(sp.Float, sp.RootSum, sp.cosh, sp.sinh):
         return None
     rates: dict[sp.Expr, sp.Expr] = {}
-    for term in sp.Add.make_args(sp.expand_mul(signal)):
-        decays = [x for x in sp.Mul.make_args(term) if isinstance(x, sp.exp) and x.has(t)]
-        rate = sp.Add(*(x.args[0].diff(t) for x in decays))
-        rates[rate] = rates.get(rate, sp.S.Zero) + term / sp.Mul(*decays)
+    # Left in sight, exp(-t) would be multiplied into a sum below the line.
+    decays = {x: sp.Dummy() for x in signal.atoms(sp.exp) if x.has(t)}
+    for term in sp.Add.make_args(sp.expand_mul(signal.xreplace(decays))):
+        rate = sp.Add(*(x.args[0].diff(t) for x, mask in decays.items() if term.has(mask)))
+        rates[rate] = rates.get(rate, sp.S.Zero) + term.xreplace(dict.fromkeys(decays.values(), sp.S.One))
     return rates
 
 

@@ -102,6 +102,11 @@ def test_a_target_that_keeps_the_zero_or_moves_the_pole_is_stable():
     assert symctl.model_matching(plant="1/(s-1)", target="(3s+1)/(s+1)^2").answers["stable"]
 
 
+def test_an_unstable_pole_is_answered_with_a_target_that_moves_it():
+    """1 - s/(s + 1)·(s - 1)/(s + 1) = (3s + 1)/(s + 1)²."""
+    assert "F₁(s) = (3s + 1)/(s² + 2s + 1)" in text_of(symctl.model_matching(plant="1/(s-1)", target="1/(s+1)"))
+
+
 def test_cancelled_symbols_give_a_condition():
     condition = symctl.model_matching(plant="1/(s+a)", settling_time=1).answers["stable_when"]
     assert [holds(condition, a=x) for x in (-1, 0, 1)] == [False, False, True]

@@ -65,6 +65,18 @@ def test_the_tangent_is_exact_with_a_delay_and_the_thin_margin_is_named():
     assert "barely stable" in text_of(solution)
 
 
+def test_lags_far_apart():
+    """The slope 250/249·(exp(-t) - exp(-250t)) is greatest at t = ln(250)/249."""
+    slope = symctl.ziegler_nichols(plant="1/((1+0.004s)(s+1))", kind="P").answers["slope"]
+    assert float(slope) == pytest.approx(250 ** (-1 / 249), rel=1e-12)
+
+
+def test_an_irrational_pole():
+    plant = 1 / ((s + sp.pi) ** 2 * (s + 1))
+    slope = control.impulse_response(as_control(plant), np.linspace(0, 3, 2000)).outputs.max()
+    assert float(symctl.ziegler_nichols(plant=plant, kind="P").answers["slope"]) == pytest.approx(slope, rel=1e-5)
+
+
 def test_an_unstable_tuning_names_the_gains_that_work():
     plant = (1 - s) / (s + 1) ** 2
     solution = symctl.ziegler_nichols(plant=plant)

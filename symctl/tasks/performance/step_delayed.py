@@ -4,6 +4,7 @@ import sympy as sp
 
 from symctl.algebra.fields import tidy
 from symctl.algebra.symbols import parameters, s
+from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work, stated
 from symctl.errors import UndecidedError
 from symctl.models.transfer import Loop
@@ -33,17 +34,21 @@ def derive(work: Work, loop: Loop, band: sp.Expr) -> None:
     final = kept_result(work, "final_value", r"y_{\infty}", "F(0)", own.final_value)
 
     work.step("Transient", f"The closed loop has infinitely many poles, so no finite sum of modes. {SIMULATED_NOTE}")
-    figures = {
-        "overshoot": (own.overshoot, PERCENT),
-        "peak time": (own.peak_time, SECONDS),
-        "rise time": (own.rise_time, SECONDS),
-        "settling time": (own.settling_time, SECONDS),
-    }
-    if rows := [(rf"\text{{{name}}}", measured(x, unit)) for name, (x, unit) in figures.items() if x is not None]:
-        work.table(rows, ("", "simulated"))
-        work.say(rf"The rise is from $10\%$ to $90\%$, and the settling is to within ${measured(band, PERCENT)}$.")
     draw_steps(work, "The simulated step response.", {"": own}, band)
-    work.answer("Only the final value is exact; the table has the other figures.", stated((r"y_{\infty}", final)))
+    figures = {
+        r"\text{overshoot} \quad D": (own.overshoot, PERCENT),
+        r"\text{peak time} \quad t_{p}": (own.peak_time, SECONDS),
+        r"\text{rise time} \quad t_{r}": (own.rise_time, SECONDS),
+        r"\text{settling time} \quad t_{s}": (own.settling_time, SECONDS),
+    }
+    lines = [rf"{name} \approx {measured(x, unit)}" for name, (x, unit) in figures.items() if x is not None]
+    work.answer(
+        rf"The rise is from $10\%$ to $90\%$, and the settling is to within ${measured(band, PERCENT)}$. Only the "
+        "final value is exact."
+        if lines
+        else "With a final value of zero, there is no overshoot, rise or settling.",
+        Display((*stated((r"\text{final value} \quad y_{\infty}", final)).formulas, *lines)),
+    )
     work.verify(
         "The closed loop, with its exponentials as they are, has this value at $s = 0$.",
         is_same(work, tidy(F.expr.xreplace({s: sp.S.Zero})), final),

@@ -1,6 +1,7 @@
 """The transfer function of an op-amp circuit, from its components or for a controller."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import mpmath
 import sympy as sp
@@ -13,19 +14,24 @@ from symctl.derivation.work import Work
 from symctl.errors import InputError
 from symctl.models.transfer import TransferFunction
 from symctl.notation.formulas import decimal_side, length, over, plus, times
+from symctl.notation.style import current_style, styled
 from symctl.notation.units import SECONDS
 from symctl.notation.values import tex
 from symctl.tasks.handed import is_same, kept
 from symctl.tasks.modes import plain
 from symctl.tasks.pid.circuits import CIRCUITS, PARALLEL, SYMBOLS, Circuit, Values, ratios, stages_of, transfer, written
-from symctl.tasks.pid.components import stated_component, with_prefix, write_standard_values, write_values
+from symctl.tasks.pid.components import stated_component, with_unit_of, write_standard_values, write_values
 from symctl.tasks.pid.fitting import fit
 
 LONGEST_LABEL = 14
 
 
 def derive(work: Work, circuit: str | None, controller: TransferFunction | None, **parts: sp.Expr | None) -> None:
-    given = {name: value for name, value in parts.items() if value is not None}
+    with styled(replace(current_style(), prefers_decimals=True)):
+        _derive(work, circuit, controller, {name: value for name, value in parts.items() if value is not None})
+
+
+def _derive(work: Work, circuit: str | None, controller: TransferFunction | None, given: Values) -> None:
     if circuit is None and controller is None:
         raise InputError(f"op-amp needs a circuit ({', '.join([*CIRCUITS, PARALLEL])}), or a controller to realise")
     goals = [] if controller is None else fit(work, controller, circuit)
@@ -89,7 +95,7 @@ def _total_tex(stages: list[Circuit], values: Values) -> str:
 def _write_ratios(work: Work, stages: list[Circuit], values: Values) -> None:
     for stage in stages:
         for formula, value in zip(ratios(stage, SYMBOLS), ratios(stage, values), strict=True):
-            first, second = (with_prefix(x.name, values[x.name]) for x in parameters(formula))
+            first, second = (with_unit_of(x.name, values[x.name]) for x in parameters(formula))
             is_time = sp.denom(formula) == 1
             working = (times if is_time else over)(second, first)
             work.show((written(formula), working, tex(value) + decimal_side(value) + SECONDS * is_time))

@@ -9,6 +9,8 @@ from symctl.algebra.symbols import fresh, parameters
 from symctl.derivation.work import Work
 from symctl.errors import UnsolvableError
 from symctl.notation.formulas import decimal_side, in_decimals, is_short_decimal, over, times
+from symctl.notation.prefixes import with_prefix
+from symctl.notation.units import FARADS, OHMS
 from symctl.notation.values import tex
 from symctl.tasks.achieved import PERCENT, measured
 from symctl.tasks.handed import is_same, kept
@@ -20,8 +22,6 @@ USUAL_RESISTANCE = 20_000
 USUAL_RANGE = {"R": (10**2, 10**7), "C": (1e-11, 1e-4)}
 E24 = (10, 11, 12, 13, 15, 16, 18, 20, 22, 24, 27, 30, 33, 36, 39, 43, 47, 51, 56, 62, 68, 75, 82, 91, 100)
 
-_PREFIXES = {-4: "p", -3: "n", -2: "", -1: "m", 0: "", 1: "k", 2: "M"}
-
 
 def write_values(work: Work, goal: Fit, given: Values) -> dict[str, sp.Expr]:
     network = goal.stage
@@ -31,10 +31,10 @@ def write_values(work: Work, goal: Fit, given: Values) -> dict[str, sp.Expr]:
     anchor = next((x for x in network.names if x in given and goal.values[x] != 0), None)
     if anchor is None:
         anchor, chosen = _choose(goal)
-        work.say(f"Choose ${stated_component(anchor, chosen)}$. The others follow:")
+        work.say(f"Choose ${stated_component(anchor, chosen)}$. The rest follows:")
     else:
         chosen = given[anchor]
-        work.say(f"From the given ${tex(SYMBOLS[anchor])}$ the others follow:")
+        work.say(f"From the given ${tex(SYMBOLS[anchor])}$ the rest follows:")
     chosen = kept(work, anchor, chosen)
     if chosen == 0:
         raise UnsolvableError(f"this controller needs {anchor} to be more than zero")
@@ -88,16 +88,11 @@ def _awkward(values: Values) -> list[str]:
 
 def stated_component(name: str, value: sp.Expr, formula: str = "") -> str:
     relation = "=" if not value.has(sp.Float) and (not value.is_number or is_short_decimal(value)) else r"\approx"
-    return f"{tex(SYMBOLS[name])}{f' = {formula}' * bool(formula)} {relation} {with_prefix(name, value)}"
+    return f"{tex(SYMBOLS[name])}{f' = {formula}' * bool(formula)} {relation} {with_unit_of(name, value)}"
 
 
-def with_prefix(name: str, value: sp.Expr) -> str:
-    if not value.is_number or value <= 0 or value.is_infinite:
-        return tex(value)
-    power = min(max(int(sp.floor(sp.log(value.evalf(15), 1000).evalf(15) + 1e-9)), -4), 2)
-    prefix = r"\mu" if power == -2 else rf"\text{{{_PREFIXES[power]}}}" * bool(power)
-    unit = r"\Omega" if name[0] == "R" else r"\text{F}"
-    return rf"{tex(in_decimals(value / sp.Integer(1000) ** power))}\,{prefix}{unit}"
+def with_unit_of(name: str, value: sp.Expr) -> str:
+    return with_prefix(value, OHMS if name[0] == "R" else FARADS)
 
 
 def _standard(value: float) -> sp.Expr:
@@ -113,7 +108,7 @@ def write_standard_values(work: Work, stages: list[Circuit], values: Values) -> 
     if standard == values:
         work.say("All of these are in it, so nothing is lost:")
     else:
-        rows = [(SYMBOLS[x], with_prefix(x, values[x]), with_prefix(x, standard[x])) for x in standard]
+        rows = [(SYMBOLS[x], with_unit_of(x, values[x]), with_unit_of(x, standard[x])) for x in standard]
         work.table(rows, ("component", "exact", "nearest in E24"))
         work.say("Built from those, the circuit has")
     columns = [[x for stage in stages for x in ratios(stage, own)] for own in (SYMBOLS, values, standard)]

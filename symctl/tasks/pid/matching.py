@@ -186,25 +186,37 @@ def _unstable_factors(work: Work, polynomial: sp.Expr) -> sp.Expr:
     return sp.Mul(*(x.expr**x.multiplicity for x in factors if stable_when(work, x.expr) == sp.false))
 
 
+def _all_pass(zeros: sp.Expr) -> TransferFunction | None:
+    """The stable function of magnitude 1 with these zeros, if they are all on the right."""
+    if parameters(zeros) or not count_roots_of(mirror := zeros.xreplace({s: -s})).stable:
+        return None
+    return TransferFunction(*(tidy(x / zeros.xreplace({s: sp.S.Zero})) for x in (zeros, mirror)))
+
+
 def _explain_unstable(work: Work, F: TransferFunction, poles: sp.Expr, zeros: sp.Expr) -> list[str]:
     kinds = []
     if (bad := _unstable_factors(work, poles)) != 1:
         kinds.append("pole")
         work.say(
             f"A mode of ${tex(bad)}$ does not decay, so the least disturbance stays in the output or grows there. An "
-            "attainable target equals 1 at each such pole, as often as the pole is repeated. State feedback, or a PI "
-            "controller by placement for a first-order plant, moves the pole instead."
+            "attainable target equals 1 at each such pole, as often as the pole is repeated."
         )
+        if all_pass := _all_pass(bad):
+            lead = tidy(coefficients_of(all_pass.denominator)[-1] / coefficients_of(all_pass.numerator)[-1])
+            bottom = F.denominator * all_pass.denominator
+            top = tidy(bottom - lead * (F.denominator - F.numerator) * all_pass.numerator)
+            work.say("This one does, and its error $1 - F$ has the same magnitude at every frequency:")
+            work.show(("F_{1}(s)", _whole(TransferFunction(top, bottom))))
+        work.say("State feedback, or a PI controller by placement for a first-order plant, moves the pole too.")
     if (bad := _unstable_factors(work, zeros)) != 1:
         kinds.append("zero")
         work.say(
             f"A mode of ${tex(bad)}$ does not decay, so the control signal never settles. An attainable target keeps "
             "each such zero of the plant."
         )
-        if not parameters(bad) and count_roots_of(mirror := bad.xreplace({s: -s})).stable:
-            scale = 1 / bad.xreplace({s: sp.S.Zero})
+        if all_pass := _all_pass(bad):
             work.say("This one does, and has the same magnitude at every frequency as the one that was asked:")
-            work.show(("F_{1}(s)", F * TransferFunction(tidy(bad * scale), tidy(mirror * scale))))
+            work.show((f"F_{{{len(kinds)}}}(s)", F * all_pass))
     return kinds
 
 

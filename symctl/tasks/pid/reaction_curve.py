@@ -143,13 +143,9 @@ def _panel(G: TransferFunction, instant: sp.Expr | None, slope: sp.Expr, delay: 
     import numpy as np
 
     shift, R, r = float(G.delay), float(slope), float(delay)
-    span = 0.9 * simulation.duration(simulation.poles_of(G.denominator))
-    span = max(
-        span if G.denominator.xreplace({s: 0}) or (G.denominator / s).has(s) else 0,
-        3 * (r - shift),
-        shift,
-        2 * float(instant or 0),
-    )
+    poles = [p for p in simulation.poles_of(G.denominator) if p]
+    span = max(simulation.duration(poles) if poles else 0, 3 * (r - shift), shift, 2 * float(instant or 0))
+    span += float(instant or 0)
     times, y = simulation.step_response(G.numerator, G.denominator, span)
     top = max(y, key=lambda x: x / R)
     marks: list[Mark] = [

@@ -198,7 +198,9 @@ def _write_outcome(work: Work, loop: Loop, Kp: sp.Expr, method: str) -> str:
 
 def _explain_instability(work: Work, loop: Loop, Kp: sp.Expr, method: str) -> None:
     seen = "one tangent" if method == "step" else "one frequency"
-    work.say(f"The table sees only {seen} of the plant. It was fitted to lags with a short delay, and fits this badly.")
+    work.say(
+        f"The tuning rule sees only {seen} of the plant. It was fitted to lags with a short delay, and fits this badly."
+    )
     is_improper = loop.open_loop.delay and relative_degree(loop.open_loop) < 0
     if is_improper or not (ranges := Gains(margins(*loop.open_loop.parts).loop).stable):
         work.say(
