@@ -7,16 +7,13 @@ from pathlib import Path
 
 from symctl.derivation.record import Chapter
 from symctl.errors import InputError
-from symctl.rendering.options import DEFAULTS, ENGINES, Options
-
-__all__ = ["ENGINES", "EXTENSIONS", "check_target", "save"]
+from symctl.rendering.options import DEFAULTS, Options
 
 EXTENSIONS = (".pdf", ".tex", ".html", ".md", ".txt", ".json")
 
 
-def check_target(path: Path, options: Options | str = DEFAULTS) -> None:
+def check_target(path: Path, options: Options = DEFAULTS) -> None:
     """Refuse, before any work is done, what could not be written."""
-    options = Options(engine=options) if isinstance(options, str) else options
     if path.suffix.lower() not in EXTENSIONS:
         raise InputError(f"{path}: the extension chooses the format, and must be one of {', '.join(EXTENSIONS)}")
     if not os.path.isdir(path.parent):
@@ -29,11 +26,10 @@ def check_target(path: Path, options: Options | str = DEFAULTS) -> None:
         find_pdflatex()
 
 
-def save(chapters: Sequence[Chapter], path: Path, options: Options | str = DEFAULTS) -> None:
+def save(chapters: Sequence[Chapter], path: Path, options: Options = DEFAULTS) -> None:
     """A .md or .tex file keeps its pictures in a folder beside it, whose name is safe in both."""
     from symctl.rendering.formats import rendered
 
-    options = Options(engine=options) if isinstance(options, str) else options
     check_target(path, options)
     folder = re.sub(r"[^A-Za-z0-9_-]", lambda x: "-" if x[0].isascii() else f"u{ord(x[0]):x}", path.stem) + "-figures"
     content, pictures = rendered(chapters, path.suffix.lower(), options, folder)
@@ -41,8 +37,8 @@ def save(chapters: Sequence[Chapter], path: Path, options: Options | str = DEFAU
         if pictures:
             (path.parent / folder).mkdir(exist_ok=True)
         _write({**{path.parent / name: data for name, data in pictures.items()}, Path(os.path.realpath(path)): content})
-        if path.suffix.lower() in (".md", ".tex"):
-            _remove_stale(path.parent / folder, path.suffix.lower(), pictures)
+        if path.suffix.lower() == ".md":
+            _remove_stale(path.parent / folder, pictures)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
@@ -59,8 +55,8 @@ def _write(contents: Mapping[Path, bytes]) -> None:
             draft.unlink(missing_ok=True)
 
 
-def _remove_stale(folder: Path, extension: str, pictures: Mapping[str, bytes]) -> None:
+def _remove_stale(folder: Path, pictures: Mapping[str, bytes]) -> None:
     """The figures of an earlier sheet of solutions must not stay beside a sheet of questions of the same name."""
-    for old in folder.glob("figure-*.svg") if extension == ".md" else ():
+    for old in folder.glob("figure-*.svg"):
         if re.fullmatch(r"figure-[0-9]+", old.stem) and f"{folder.name}/{old.name}" not in pictures:
             old.unlink()

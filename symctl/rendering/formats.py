@@ -44,11 +44,11 @@ def rendered(chapters: Sequence[Chapter], extension: str, options: Options, fold
 
 
 def _images(items: Sequence[Item], folder: str) -> tuple[dict[Image, str], Files]:
-    from symctl.rendering.images import converted
+    from symctl.rendering.images import converted, image_stem
 
     names, files = {}, {}
-    for number, image in enumerate(dict.fromkeys(item for item in items if isinstance(item, Image)), 1):
+    for image in {item for item in items if isinstance(item, Image)}:
         usable = converted(image, "pdf")
-        names[image] = f"{folder}/image-{number}.{usable.format}"
+        names[image] = f"{folder}/{image_stem(image)}.{usable.format}"
         files[names[image]] = usable.data
     return names, files

@@ -2,6 +2,7 @@
 
 import io
 import re
+import zlib
 from pathlib import Path
 
 from symctl.derivation.blocks import Image
@@ -62,6 +63,11 @@ def _vector(data: bytes, kind: str) -> Image:
 
 def _fitted(width: float, height: float) -> float:
     return round(width * min(1, WIDEST / width, TALLEST / height), 1)
+
+
+def image_stem(image: Image) -> str:
+    """A file name by content, since a .tex and a .md of one name share their folder."""
+    return f"image-{zlib.crc32(image.data):08x}"
 
 
 def converted(image: Image, vector: str) -> Image:

@@ -3,25 +3,19 @@
 import re
 import unicodedata
 
-from symctl.greek import GREEK
+from symctl.rendering.macros import SYNONYMS
 from symctl.rendering.paragraphs import Paragraph
 
-_SIGNS = {
-    "≤": "le", "≥": "ge", "≠": "ne", "≈": "approx", "∞": "infty", "√": "surd", "→": "to", "←": "leftarrow",
-    "⇒": "Rightarrow", "⇔": "Leftrightarrow", "∈": "in", "∫": "int", "∑": "sum", "∂": "partial", "∓": "mp", "⋅": "cdot",
-    "∘": "circ", "∠": "angle", "ϵ": "epsilon", "ϕ": "phi", "ϑ": "vartheta", "ℝ": "mathbb{R}",
-}  # fmt: skip
+_IN_FONT = re.compile("[ -~¡-ÿĀ-ĥĨ-ķĹ-ľŁ-ňŊ-ťŨ-žȘ-ț‘’‚“”„–—…•†‡‰€™‹›]")
 _ESCAPED = {
     **{c: "\\" + c for c in "#$%&_{}"},
-    **{letter: f"$\\{name}$" for name, letter in GREEK.items()},
     **{c: f"$^{{{x}}}$" for c, x in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ⁿᵀ", "0123456789-+nT", strict=True)},
     **{c: f"$_{{{x}}}$" for c, x in zip("₀₁₂₃₄₅₆₇₈₉ₙₚᵢₛ", "0123456789npis", strict=True)},
-    **{c: f"$\\{name}$" for c, name in _SIGNS.items()},
+    **{c: f"${macro}$" for c, macro in SYNONYMS.items() if len(c) == 1 and not _IN_FONT.match(c)},
     "\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "<": r"\textless{}",
     ">": r"\textgreater{}", '"': r"\textquotedbl{}", "`": r"\textasciigrave{}", "[": "{[}", "]": "{]}",
-    "−": "$-$", "′": "$'$", "ς": r"$\varsigma$", "ο": "o",
+    "√": r"$\surd$", "ς": r"$\varsigma$", "ο": "o",
 }  # fmt: skip
-_IN_FONT = re.compile("[ -~¡-ÿĀ-ĥĨ-ķĹ-ľŁ-ňŊ-ťŨ-žȘ-ț‘’‚“”„–—…•†‡‰€™‹›]")
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0304": "=", "\u0307": ".", "\u0308": '"'}
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise, takewhile
 
 from symctl.derivation.blocks import Display, Table
+from symctl.rendering.macros import BRACKETS
 from symctl.rendering.tree import Node, Nodes, Shape, parse, rows_of, source
 
 Measure = Callable[[Nodes], float]
@@ -191,6 +192,9 @@ class _Lines:
         parts = [source(part) for part in node.parts]
         if node.shape is Shape.FENCE and node.text in ("()", "[]"):
             return rf"\Bigl({parts[0]}\Bigr)"
+        if node.shape is Shape.FENCE and node.text[0] not in "([" and node.text != ".|":
+            left, right = (BRACKETS[sign] * (sign != ".") for sign in node.text)
+            return f"{left} {parts[0]} {right}".strip()
         if node.shape is Shape.GROUP and len(node.parts[0]) > 1:
             return " ".join(f"{node.text}{{{x.source}}}" if node.text else x.source for x in node.parts[0])
         if node.shape is Shape.WORDS and len(words := re.findall(r" *[^ ]+ *", node.source[6:-1])) > 1:

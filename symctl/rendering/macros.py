@@ -73,10 +73,12 @@ ACCENTS = {
 DELIMITERS = {"(": "(", "[": "["} | {
     macro: sign for macro, (_, sign) in ATOMS.items() if sign in ")]{}|‖⟨⟩⌊⌋⌈⌉." and "Big" not in macro
 }
+BRACKETS = {sign: macro for macro, sign in DELIMITERS.items()}
 ENVIRONMENTS = {"bmatrix": "[]", "pmatrix": "()", "vmatrix": "||", "matrix": "..", "cases": "{.", "aligned": ".."}
 
 # Other spellings that people type. Sizes and styles are dropped, since the layout chooses its own.
 SYNONYMS = {
+    **{sign: macro for macro, (_, sign) in reversed(ATOMS.items()) if not sign.isascii()},
     **dict.fromkeys((r"\displaystyle", r"\textstyle", r"\limits", r"\nolimits", r"\nonumber", r"\middle", r"\!"), ""),
     **{f"\\{size}{side}": "" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")},
     **dict.fromkeys(("~", "\\ ", r"\:", r"\enspace"), r"\;"),
@@ -92,5 +94,6 @@ SYNONYMS = {
     r"\mathscr": r"\mathcal", r"\mathsf": r"\mathrm", r"\land": r"\wedge", r"\lor": r"\vee", r"\lbrace": r"\{",
     r"\rbrace": r"\}", r"\varnothing": r"\emptyset", r"\degree": r"^{\circ}", "°": r"^{\circ}", "%": r"\%",
     "′": "'", "’": "'", "–": "-", "⋅": r"\cdot", "µ": r"\mu", "ϕ": r"\phi", "ϵ": r"\epsilon", "√": r"\sqrt",
-    "∑": r"\sum", "∏": r"\prod", "Σ": r"\Sigma", "Π": r"\Pi", "ℝ": r"\mathbb{R}", "ℂ": r"\mathbb{C}",
+    "∑": r"\sum", "∏": r"\prod", "Σ": r"\Sigma", "Π": r"\Pi", "ℝ": r"\mathbb{R}",
+    "ℂ": r"\mathbb{C}", "…": r"\ldots", "∘": r"\circ",
 }  # fmt: skip

@@ -3,9 +3,11 @@
 import html
 import re
 from collections.abc import Iterator, Sequence
+from itertools import count
 
 from symctl.derivation.blocks import Display, Image, Table
 from symctl.derivation.figures import Figure
+from symctl.rendering.images import image_stem
 from symctl.rendering.outline import Answer, Contents, Heading, Item, Title
 from symctl.rendering.page import page_table
 from symctl.rendering.paragraphs import Paragraph
@@ -20,8 +22,10 @@ _SPECIAL = re.compile(r"[<>&$\\`*\[\]|~#{}]|(?<![^\W_])_|_(?![^\W_])|^[-+=:]|(?<
 def with_linked_pictures(items: Sequence[Item], folder: str) -> tuple[str, dict[str, bytes]]:
     """The text, and the files that it links to."""
     files, links = dict[str, bytes](), []
-    for number, (item, picture) in enumerate(_with_pictures(items), 1):
-        name = f"{folder}/{'figure' if isinstance(item, Figure) else 'image'}-{number}.{picture.format}"
+    numbers = count(1)
+    for item, picture in _with_pictures(items):
+        stem = f"figure-{next(numbers)}" if isinstance(item, Figure) else image_stem(item)
+        name = f"{folder}/{stem}.{picture.format}"
         files[name] = picture.data
         links.append(f"![{_plain(_description(item))}]({name})")
     return _joined(items, iter(links), items) + "\n", files

@@ -101,7 +101,9 @@ def shown(record: Record, show: str) -> Record:
         return replace(record, steps=tuple(_answers(record)))
     statement = record.statement
     if isinstance(statement, Prose):
-        statement = Prose(_without_values(statement.text, record))
+        statement = Prose(_without_values(statement.text)) if record.borrowed else statement
+    elif statement is None and record.task:
+        statement = Plain(f"Task: {record.task}.")
     return Record(
         record.id,
         record.task,
@@ -116,17 +118,14 @@ def shown(record: Record, show: str) -> Record:
     )
 
 
-def _without_values(statement: str, record: Record) -> str:
+def _without_values(statement: str) -> str:
     """A statement that was written from the inputs may quote a borrowed one, exactly or in another unit."""
-    return (
-        re.sub(r"\$[^$]*\$", lambda x: r"$\ldots$" if _has_value(x[0]) else x[0], statement)
-        if record.borrowed
-        else statement
-    )
 
+    def blanked(maths: re.Match[str]) -> str:
+        has_value = re.search(r"[0-9]", re.sub(r"[_^]\{[^{}]*\}|[<>] 0(?![.0-9])", "", maths[0]))
+        return r"$\ldots$" if has_value else maths[0]
 
-def _has_value(maths: str) -> bool:
-    return bool(re.search(r"[0-9]", re.sub(r"[_^]\{[^{}]*\}|[<>] 0(?![.0-9])", "", maths)))
+    return re.sub(r"\$[^$]*\$", blanked, statement)
 
 
 def _answers(record: Record) -> Iterator[Step]:

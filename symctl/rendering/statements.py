@@ -4,10 +4,11 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Iterator
+from itertools import groupby
 
 from symctl.derivation.blocks import Display
-from symctl.rendering.macros import ACCENTS, ATOMS, DELIMITERS, SYNONYMS
-from symctl.rendering.paragraphs import Paragraph, Span, paragraphs, printable
+from symctl.rendering.macros import ACCENTS, BRACKETS, SYNONYMS
+from symctl.rendering.paragraphs import Paragraph, Span, paragraphs
 from symctl.rendering.tree import Node, Nodes, Shape, parse, rows_of
 from symctl.rendering.widths import PAGE_WIDTH, width
 
@@ -24,9 +25,8 @@ _MATHS = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
-_SPELT = {sign: macro for macro, (_, sign) in reversed(ATOMS.items()) if not sign.isascii()} | SYNONYMS
 _TOKEN = re.compile(r"(\\(?:text[a-z]*|mbox))\s*(\{[^{}]*\})|\\[A-Za-z]+|\\.|[⁰¹²³⁴-⁹⁻⁺]+|[₀-₉]+|.")
-_MACROS = {sign: macro for macro, sign in (ACCENTS | DELIMITERS).items()}
+_ACCENTS = {mark: macro for macro, mark in ACCENTS.items()}
 
 
 def statement_items(text: str) -> Iterator[Paragraph | Display]:
@@ -70,14 +70,16 @@ def _pieces(paragraph: str) -> Iterator[Span | Display]:
 def _formula(typed: str, is_display: bool) -> Span | Display | None:
     if len(typed) > LONGEST_FORMULA:
         raise ValueError(f"it has more than {LONGEST_FORMULA} characters")
-    latex = _respelt(printable(typed))
+    latex = _respelt(typed.replace(r"\mathbb{1}", r"\mathbf{1}"))
     try:
         nodes = parse(rf"\begin{{aligned}}{latex}\end{{aligned}}" if is_display else latex)
     except RecursionError:
         raise ValueError("it is nested too deep") from None
     except ValueError as error:
         raise ValueError(f"{str(error).partition(' in ')[0]} in {typed}") from None
-    if not is_display and max((width((node,)) for node in nodes), default=0) < 0.7 * PAGE_WIDTH:
+    # In a sentence, a formula can break only at a relation or a sign.
+    runs = groupby(nodes, lambda node: node.shape in (Shape.RELATION, Shape.SIGN))
+    if not is_display and all(width(tuple(run)) < 0.7 * PAGE_WIDTH for _, run in runs):
         return (True, _written(nodes)) if nodes else None
     lines = tuple(_written(line) for line in _lines(nodes) if line)
     return Display(lines) if lines else None
@@ -95,13 +97,13 @@ def _lines(nodes: Nodes) -> Iterator[Nodes]:
 def _respelt(typed: str) -> str:
     def spelt(token: re.Match[str]) -> str:
         if token[1]:
-            return _SPELT.get(token[1], token[1]) + re.sub(
+            return SYNONYMS.get(token[1], token[1]) + re.sub(
                 r"(?<!\\)([%&_#])", r"\\\1", re.sub(r"~|\\[ ,;]", " ", token[2])
             )
         kind = unicodedata.decomposition(token[0][0])[:5]
-        if token[0] not in _SPELT and kind in ("<supe", "<sub>"):
+        if token[0] not in SYNONYMS and kind in ("<supe", "<sub>"):
             return f"{'_' if kind == '<sub>' else '^'}{{{unicodedata.normalize('NFKC', token[0]).replace('−', '-')}}}"
-        return f"{_SPELT[token[0]]} " if token[0] in _SPELT else token[0]
+        return f"{SYNONYMS[token[0]]} " if token[0] in SYNONYMS else token[0]
 
     typed = re.sub(r"\\begin\{array\}\s*\{[lcr| ]*\}", r"\\begin{matrix}", typed).replace(
         r"\end{array}", r"\end{matrix}"
@@ -134,7 +136,7 @@ def _node(node: Node, depth: int) -> str:
         case Shape.GROUP:
             return f"{node.text}{{{parts[0]}}}"
         case Shape.ACCENT:
-            return f"{_MACROS[node.text]}{{{parts[0]}}}"
+            return f"{_ACCENTS[node.text]}{{{parts[0]}}}"
         case Shape.FRACTION:
             return rf"\frac{{{parts[0]}}}{{{parts[1]}}}"
         case Shape.ROOT:
@@ -142,7 +144,7 @@ def _node(node: Node, depth: int) -> str:
         case Shape.SCRIPT:
             return parts[0] + "".join(f"{mark}{{{x}}}" for mark, x in (("^", parts[2]), ("_", parts[1])) if x)
         case Shape.FENCE if node.source.startswith(r"\left"):
-            return rf"\left{_MACROS[node.text[0]]} {parts[0]} \right{_MACROS[node.text[1]]}"
+            return rf"\left{BRACKETS[node.text[0]]} {parts[0]} \right{BRACKETS[node.text[1]]}"
         case Shape.FENCE:
             return node.text[0] + parts[0] + node.text[1].strip(".")
         case Shape.MATRIX:

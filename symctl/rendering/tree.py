@@ -1,7 +1,7 @@
 """The structure of the LaTeX that symctl writes, for measuring it, breaking it and drawing it as text."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 from symctl.rendering.macros import ACCENTS, ATOMS, DELIMITERS, ENVIRONMENTS, FONTS, WORDS, Shape
@@ -11,12 +11,14 @@ __all__ = ["Node", "Nodes", "Shape", "is_tall", "parse", "rows_of", "source"]
 
 @dataclass(frozen=True)
 class Node:
-    shape: Shape
+    """Nodes are equal if their sources are, which makes them cheap keys."""
+
+    shape: Shape = field(compare=False)
     source: str
-    text: str = ""
-    parts: tuple[tuple["Node", ...], ...] = ()
-    columns: int = 0
-    spaced: bool = False
+    text: str = field(default="", compare=False)
+    parts: tuple[tuple["Node", ...], ...] = field(default=(), compare=False)
+    columns: int = field(default=0, compare=False)
+    spaced: bool = field(default=False, compare=False)
 
 
 Nodes = tuple[Node, ...]
@@ -105,7 +107,10 @@ class _Parser:
         if token in ACCENTS:
             return self.node(start, Shape.ACCENT, ACCENTS[token], (self.argument(),))
         if token in FONTS:
-            return self.node(start, Shape.GROUP, token, (self.argument(),))
+            body = self.argument()
+            if token in (r"\mathbb", r"\mathcal") and not re.fullmatch("[A-Z ]+", source(body)):
+                raise self.fault(f"{token} has capital letters only")
+            return self.node(start, Shape.GROUP, token, (body,))
         if token == "{":
             return self.node(start, Shape.GROUP, "", (self.until("}"),))
         if token == r"\frac":

@@ -1,5 +1,7 @@
 """The size of typeset maths in ems, estimated from Computer Modern's metrics and erring on the wide side."""
 
+from functools import lru_cache
+
 from symctl.rendering.tree import Node, Nodes, Shape, is_tall, rows_of
 
 PAGE_WIDTH = 38.5
@@ -30,6 +32,7 @@ def _unscaled(nodes: Nodes, level: int, inner: int) -> float:
     return width(nodes, inner) / (_SCRIPT if level == 2 else 0.62 if level > 2 else 1)
 
 
+@lru_cache(maxsize=4096)
 def _width(node: Node, level: int) -> float:
     air = level < 2
     match node.shape:

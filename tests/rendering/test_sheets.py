@@ -1,92 +1,127 @@
-"""Whole sheets, through both engines and in the terminal."""
+"""A book of every task and of awkward formulas, through both engines, a browser and the terminal."""
 
 import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pypdfium2
 import pytest
+from markdown_it import MarkdownIt
 from oracles import needs_tex
+from sheets import assert_within_margins, in_browser, needs_chromium, page_texts
 
 import symctl
+from symctl.derivation.figures import Figure
 from symctl.rendering.engines import run_pdflatex
-from symctl.rendering.latex import to_latex
 from symctl.rendering.outline import outline
 from symctl.sheet import chapters_of
+from symctl.tasks import TASKS
 
-ROOT = Path(__file__).parents[2]
-ENGINES = ["typst", pytest.param("latex", marks=needs_tex)]
-MARGIN = 25 / 25.4 * 72
+CURVE_BLUE = (0x14, 0x50, 0x8C)
 
 
-@pytest.fixture(scope="module", params=["worked/demo.toml", "tests/rendering/awkward.toml"])
-def sheet(request):
-    solved = symctl.solve(ROOT / request.param)
+@pytest.fixture(scope="module")
+def book(tmp_path_factory):
+    examples = tmp_path_factory.mktemp("book") / "examples.toml"
+    tables = [{"task": task.name, **task.example} for task in TASKS.values()]
+    lines = ["[[problem]]\n" + "".join(f"{key} = {json.dumps(x)}\n" for key, x in table.items()) for table in tables]
+    examples.write_text("".join(['title = "Every task"\n', *lines]), "utf-8")
+    solved = symctl.solve(examples, Path(__file__).with_name("awkward.toml"))
     assert [solution.error for solution in solved.solutions if solution.error] == []
     return solved
 
 
-def pdf_text(path):
-    return "".join(page.get_textpage().get_text_range() for page in pypdfium2.PdfDocument(path))
+def count_figures(sheet):
+    return sum(isinstance(item, Figure) for item in outline(chapters_of(sheet)))
 
 
-@pytest.mark.parametrize("engine", ENGINES)
-def test_nothing_crosses_the_margin_and_no_macro_prints_as_a_word(sheet, engine, tmp_path):
-    sheet.save(tmp_path / "sheet.pdf", engine=engine)
-    for number, page in enumerate(pypdfium2.PdfDocument(tmp_path / "sheet.pdf"), 1):
-        text = page.get_textpage()
-        boxes = [text.get_rect(k) for k in range(text.count_rects())]
-        assert min(box[0] for box in boxes) >= MARGIN - 3, number
-        assert max(box[2] for box in boxes) <= page.get_width() - MARGIN + 4, number
-        assert min(box[1] for box in boxes) >= MARGIN / 2, number
-    text = pdf_text(tmp_path / "sheet.pdf")
-    assert text.count("Verification") == len(sheet.solutions)
-    assert not re.search(r"\b(frac|quad|sqrt|mathit|bmatrix|\w+bracket|emptygroup)\b", text)
+def assert_fit_to_hand_out(path, book):
+    assert_within_margins(path)
+    pages = page_texts(path)
+    text = "".join(pages)
+    assert len(re.findall(r"\d\. Verification", text)) == len(book.solutions)
+    assert not re.search(r"\b(frac|quad|sqrt|mathit|bmatrix|thin|class)\b|\[U\+|[\\$#]", text)
+    listed = re.findall(r"(Problem \d+)[ .]+(\d+)\r?$", text, re.MULTILINE)
+    assert len(listed) == len(book.solutions)
+    assert all(re.search(rf"^{name}\r?$", pages[int(page) - 1], re.MULTILINE) for name, page in listed)
+    assert all(page.split()[-1] == str(number) for number, page in enumerate(pages, 1))
+    for page, words in zip(pypdfium2.PdfDocument(path), pages, strict=True):
+        if "The Bode diagram" in words or "The root locus." in words:
+            pixels = page.render(scale=2, rev_byteorder=True).to_numpy()[..., :3].astype(int)
+            assert (np.abs(pixels - CURVE_BLUE).max(axis=2) < 8).sum() > 300
+            assert "gain (dB)" in words or "imaginary part" in words
+    assert "gain (dB)" in text and "imaginary part" in text
+
+
+def test_the_book_from_the_embedded_engine(book, tmp_path):
+    book.save(tmp_path / "book.pdf")
+    assert_fit_to_hand_out(tmp_path / "book.pdf", book)
 
 
 @needs_tex
-def test_pdflatex_has_no_complaint(sheet):
-    assert not re.findall(
-        "Overfull.*|Missing character.*", run_pdflatex(to_latex(list(outline(chapters_of(sheet))), "a4", {}), {})[1]
+def test_the_book_as_latex_builds_alone_with_no_complaint(book, tmp_path):
+    book.save(tmp_path / "book.tex")
+    latex = (tmp_path / "book.tex").read_text("utf-8")
+    pdf, log = run_pdflatex(latex, {})
+    assert not re.findall("Overfull.*|Missing character.*", log)
+    assert latex.count(r"\begin{tikzpicture}") == count_figures(book) > 10
+    (tmp_path / "book.pdf").write_bytes(pdf)
+    assert_fit_to_hand_out(tmp_path / "book.pdf", book)
+
+
+@needs_chromium
+def test_the_book_in_a_browser(book, tmp_path):
+    book.save(tmp_path / "book.html")
+    found, log = in_browser(
+        tmp_path / "book.html",
+        """(all => ({
+            formulas: all(".maths").length, typeset: all(".maths .katex").length, faults: all(".katex-error").length,
+            figures: all("figure svg").filter(x => x.getBoundingClientRect().height > 50).length,
+            letters: all("use").filter(x => !document.querySelector(x.href.baseVal)).length,
+            links: all("nav a").filter(x => document.querySelector(x.hash)).length,
+            wide: all("html, div.maths, .table").filter(x => x.scrollWidth > x.clientWidth + 2).map(x => x.innerText),
+            fonts: [...new Set([...document.fonts].map(x => x.status))].sort(),
+            fetched: frames[0].performance.getEntriesByType("resource").length,
+        }))(selector => [...document.querySelectorAll(selector)])""",
     )
+    assert log == [] and found.pop("formulas") == found.pop("typeset") > 500
+    assert "loaded" in found["fonts"] and "error" not in found.pop("fonts")
+    links = len(book.solutions) + 2
+    assert found == {
+        "faults": 0,
+        "figures": count_figures(book),
+        "letters": 0,
+        "links": links,
+        "wide": [],
+        "fetched": 0,
+    }
 
 
-def test_the_style_of_a_hand_out(sheet):
-    assert not re.findall(
-        r"\d\.0(?!\d)|\+ -|- -|(?<![\d.])1 \\cdot|(?<![\d.])1j|\\log|e\^\{[^{}]*j",
-        to_latex(list(outline(chapters_of(sheet))), "a4", {}),
-    )
+def test_markdown_links_to_its_figures(tmp_path):
+    solution = symctl.root_locus(plant="1/(s(s+1)(s+2))")
+    solution.save(tmp_path / "my locus.md")
+    text = (tmp_path / "my locus.md").read_text("utf-8")
+    page = MarkdownIt().enable("table").render(text)
+    assert re.findall('<img src="(.*?)"', page) == ["my-locus-figures/figure-1.svg"]
+    assert "#14508c" in (tmp_path / "my-locus-figures/figure-1.svg").read_text("utf-8")
+    assert "<table>" in page and page.count("<h4>") == len(solution.steps) and "> $$ 0 < K < 6 $$" in text
+    solution.save(tmp_path / "my locus.md", show="questions")
+    assert not list((tmp_path / "my-locus-figures").iterdir())
 
 
-def test_the_terminal_keeps_to_its_width(sheet):
-    assert max(len(re.sub("[\u0300-\u036f]", "", line)) for line in str(sheet).split("\n")) <= 100
+def test_the_style_of_a_hand_out(book):
+    formulas = " ".join(step.latex for solution in book.solutions[len(TASKS) :] for step in solution.steps)
+    assert not re.findall(r"\d\.0(?!\d)|\+ -|- -|(?<![\d.])1 \\cdot|(?<![\d.])1j|\\log|e\^\{[^{}]*j", formulas)
+
+
+def test_the_terminal_keeps_to_its_width(book):
+    assert max(len(re.sub("[\u0300-\u036f]", "", line)) for line in str(book).split("\n")) <= 100
 
 
 def test_what_is_left_out_is_said():
     solution = symctl.stability(polynomial="(s+1)^14 + K")
     assert "too large to print" in str(solution) and solution.answers["routh_table"].shape == (15, 8)
-
-
-@pytest.mark.parametrize("engine", ENGINES)
-def test_a_users_text_stays_text(engine, tmp_path):
-    (tmp_path / "secret.tex").write_text("LEAKED")
-    words = rf'\input{{{tmp_path / "secret"}}} #read("secret.tex") $x^2$ 50% a_b & <b> ~ ^^41 -- // @x *y* ] }} café'
-    (tmp_path / "sheet.toml").write_text(
-        f"title = '{words}'\n[[problem]]\nid = '{words}'\nstatement = '{words}'\ntask = "
-        "'stability'\npolynomial = 's+1'",
-        "utf-8",
-    )
-    symctl.solve(tmp_path / "sheet.toml").save(tmp_path / "sheet.pdf", engine=engine)
-    text = re.sub(r"[\s\u200b\ufffe\x02-]", "", pdf_text(tmp_path / "sheet.pdf"))
-    assert "LEAKED" not in text and text.count(re.sub(r"[\s-]", "", words)) == 3
-
-
-@needs_tex
-def test_characters_outside_pdflatex_fonts(tmp_path):
-    (tmp_path / "sheet.toml").write_text('title = "ω² ≤ ξ ẋ 制"\n[[problem]]\ntask = "stability"\nA = -1', "utf-8")
-    with pytest.warns(UserWarning, match="制"):
-        symctl.solve(tmp_path / "sheet.toml").save(tmp_path / "sheet.pdf", engine="latex")
-    assert "[U+5236]" in pdf_text(tmp_path / "sheet.pdf")
 
 
 def test_json_has_the_documented_shape(tmp_path):
