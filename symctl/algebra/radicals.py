@@ -23,7 +23,8 @@ def positive_root(value: sp.Expr, index: int, assumptions: Assumptions) -> sp.Ex
         signs = assumptions.signs(base) - {0}
         whole_root = (power / index).is_Integer
         if not whole_root and (len(signs) != 1 or (base.is_Add and power.is_Integer)):
-            return sp.root(sp.expand(value), index)
+            whole = sp.root(abs(content).p, index).as_coeff_Mul()[0]
+            return whole * sp.root(sp.expand(value / whole**index), index)
         result *= (min(signs) * base if len(signs) == 1 else sp.Abs(base, evaluate=False)) ** (power / index)
     return result
 

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
-from symctl.algebra.assumptions import Assumptions
+from symctl.algebra.assumptions import Assumptions, defined_when
 from symctl.algebra.fields import Field
 from symctl.algebra.matrices import Matrix, determinant, identity
 from symctl.algebra.partial_fractions import expand
-from symctl.algebra.radicals import flatten
+from symctl.algebra.radicals import flatten, positive_root
 from symctl.algebra.signals import modes
-from symctl.algebra.symbols import t
+from symctl.algebra.symbols import parameters, t
 
 # Beyond this degree, a sum over the roots of a factor has coefficients of hundreds of digits.
 HIGHEST_EXACT_DEGREE = 8
@@ -24,6 +25,8 @@ class Signals:
     """In decimals all the same, if the roots belong to a factor of high degree."""
     real_form: list[sp.Expr]
     """The same, with decimals for roots that have no closed form."""
+    condition: Boolean = sp.true
+    """Where the forms hold."""
 
 
 def linear_pair(H: Matrix, P0: Matrix, assumptions: Assumptions) -> Signals:
@@ -47,9 +50,30 @@ def quotient(H: Matrix, P0: Matrix, assumptions: Assumptions) -> Signals:
     exact, real_form = (
         [sign * x for (sign, _), x in zip(wanted, values, strict=True)] for values in (found.exact, found.real_form)
     )
+    condition = defined_when(exact, assumptions)
+    if parameters(H):
+        forms = {x: _split(x, assumptions) for value in exact for x in value.atoms(sp.RootSum)}
+        exact = real_form = [sp.expand_mul(x.xreplace(forms), deep=False) for x in exact] if forms else exact
     if any(x.has(sp.Float, sp.RootSum) for x in exact):
-        return Signals(exact, real_form)
-    return Signals(*[_with_whole_coefficients(exact)] * 2)
+        return Signals(exact, real_form, condition)
+    return Signals(whole := _with_whole_coefficients(exact), whole, condition)
+
+
+def _split(total: sp.RootSum, assumptions: Assumptions) -> sp.Expr:
+    """A sum over the roots of x⁴ + bx² + c in real form, where c < 0 makes one pair real and one imaginary."""
+    if total.poly.degree() != 4:
+        return total
+    _, cubic, b, linear, c = (x / total.poly.LC() for x in total.poly.all_coeffs())
+    if cubic or linear or assumptions.signs(c) != {-1}:
+        return total
+    x = total.fun.variables[0]
+    weight, gap = total.fun.expr / sp.exp(x * t), positive_root(b**2 - 4 * c, 2, assumptions)
+    terms = []
+    for unit, even, odd in ((1, sp.cosh, sp.sinh), (sp.I, sp.cos, sp.sin)):
+        rate = positive_root((gap - unit**2 * b) / 2, 2, assumptions)
+        here, mirrored = (weight.xreplace({x: side * unit * rate}) for side in (1, -1))
+        terms += [flatten(here + mirrored) * even(rate * t), flatten(unit * (here - mirrored)) * odd(rate * t)]
+    return sp.Add(*terms)
 
 
 def _with_whole_coefficients(values: list[sp.Expr]) -> list[sp.Expr]:

@@ -165,3 +165,14 @@ def test_the_table_of_gains_agrees_with_scipy():
     gains = [2 * care([[0, 1], [-2, -3]], [[1, 0]], np.diag([0, ratio]), 0.5)[0, 0] for ratio in (0.1, 10, 100)]
     text = text_of(symctl.kalman(**COURSE))
     assert all(f"{gain:.4g}" in text for gain in gains)
+
+
+def test_the_transient_of_a_tracker_with_symbolic_noises_is_real():
+    answers = symctl.kalman(A="[0 1; 0 0]", C="[1 0]", M="[0; 1]", W="q", V="r", P0=0).answers
+    assert not answers["P_t"].has(sp.RootSum, sp.I)
+
+    def slope(_, p):
+        return [2 * p[1] - p[0] ** 2 / 5, p[2] - p[0] * p[1] / 5, 3 - p[1] ** 2 / 5]
+
+    expected = scipy.integrate.solve_ivp(slope, (0, 2), [0, 0, 0], rtol=1e-10, atol=1e-12).y[:, -1]
+    np.testing.assert_allclose(numeric(answers["P_t"], {"q": 3, "r": 5, "t": 2})[np.triu_indices(2)], expected)

@@ -140,3 +140,16 @@ def test_the_figure_shows_the_step_response():
 
 def panels_of(solution):
     return next(x for step in solution.steps for x in blocks_of(step) if isinstance(x, Figure)).content()
+
+
+def test_a_polynomial_stands_for_the_poles():
+    A, B, C, _, _ = random_problem(2)
+    poles = np.roots([1, 1.75, 2.15, 1])
+    K = symctl.place(A=A, B=B, polynomial="4s^3 + 7s^2 + 8.6s + 4").answers["K"]
+    L = symctl.observer(A=A, C=C, polynomial="s^3 + 1.75s^2 + 2.15s + 1").answers["L"]
+    np.testing.assert_allclose(numeric(K).ravel(), np.ravel(control.acker(A, B, poles)))
+    np.testing.assert_allclose(numeric(L).ravel(), np.ravel(control.acker(A.T, C.T, poles)))
+    symbolic = symctl.place(A="[0 1; 0 0]", B="[0; 1]", polynomial="(T s + 1)^2").answers
+    assert same_matrix(symbolic["K"].subs("T", 2), [[R(1, 4), 1]]) and not holds(symbolic["valid_when"], T=0)
+    with pytest.raises(symctl.InputError, match="degree must be 3, not 2"):
+        symctl.place(A=A, B=B, polynomial="s^2 + 1")

@@ -20,6 +20,7 @@ from symctl.tasks.optimal.equation import FILTER, MOST_WRITTEN_STATES, Equation,
 from symctl.tasks.optimal.optimum import Optimum
 from symctl.tasks.placement.estimation import estimator
 
+LONGEST_COEFFICIENT = 10
 NEGATIVE_DENSITY = "a spectral density cannot be negative"
 
 
@@ -149,7 +150,7 @@ def _write_filter(work: Work, system: StateSpace, best: Optimum) -> None:
     if B.cols:
         drive = work.value("Bf", drive)
     whole = Matrix.hstack(state, drive, best.reported(best.gain))
-    if A.rows > MOST_WRITTEN_STATES:
+    if A.rows > MOST_WRITTEN_STATES or (parameters(whole) and max(map(sp.count_ops, whole)) > LONGEST_COEFFICIENT):
         return
     rounded = in_decimals(whole) if not parameters(whole) and not all(x.is_Rational for x in whole) else whole
     work.say("Line by line" + ", in decimals" * (rounded != whole) + ", with no input" * (not B.cols) + ":")

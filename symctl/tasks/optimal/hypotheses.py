@@ -9,6 +9,7 @@ from symctl.algebra.matrices import Matrix, krylov_matrix, rank, semidefinite_te
 from symctl.algebra.rank_loss import require_modest
 from symctl.algebra.root_count import count_roots_of
 from symctl.algebra.roots import factors_of
+from symctl.algebra.symbols import parameters
 from symctl.derivation.work import Work
 from symctl.errors import UnsolvableError
 from symctl.notation.values import in_sentence, tex
@@ -36,7 +37,7 @@ def require_positive(work: Work, name: str, matrix: Matrix, *, definite: bool, r
     if condition == sp.false:
         raise UnsolvableError(f"{name} is not {kind}: {reason}")
     if condition != sp.true:
-        work.say(f"${name.replace('P0', 'P(0)')}$ is {kind} when {in_sentence(condition)}.")
+        work.say(f"For ${name.replace('P0', 'P(0)')}$ we need {in_sentence(condition)}.")
         work.provided(condition)
 
 
@@ -78,9 +79,10 @@ def require_axis_excited(work: Work, role: Role, A: Matrix, Q: Matrix) -> None:
             f"{named_modes(sp.Mul(*(x.expr for x in on_axis)), work.assumptions, (0,))} on the imaginary axis, so "
             + role.consequence
         )
+    generic = " in general" * bool(parameters(A, Q))
     if missed:
         work.say(f"{role.misses.capitalize()} {modes_at(missed)}, which is allowed off the imaginary axis.")
     elif role.side.is_dual:
-        work.say("The pair $(A, Q)$ is controllable: the noise reaches every mode.")
+        work.say(f"The pair $(A, Q)$ is controllable{generic}: the noise reaches every mode.")
     else:
-        work.say("The pair $(A, Q)$ is observable: the cost weighs every mode.")
+        work.say(f"The pair $(A, Q)$ is observable{generic}: the cost weighs every mode.")

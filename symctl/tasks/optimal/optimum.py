@@ -44,7 +44,8 @@ class Optimum:
         decimal = exact if parameters(*self.poles) else roots_tex(in_decimals(self.poles))
         if not is_exact(self.poles) or (decimal != exact and length(exact) > LONGEST_POLES):
             return [f"The {role.owner}'s poles are about", Display((decimal,))]
-        return [f"The {role.owner}'s poles are", Display((exact,))] if length(exact) <= LONGEST_POLES else []
+        both = exact + rf" \quad \approx \quad {decimal}" * (decimal != exact)
+        return [f"The {role.owner}'s poles are", Display((both,))] if length(exact) <= LONGEST_POLES else []
 
     @property
     def caveat(self) -> str:
@@ -127,7 +128,7 @@ def _two_sides(equation: Equation, P: Matrix, *, is_zero: bool) -> list[str]:
     if not is_rational:
         sides = [side.applyfunc(lambda x: x.evalf(DIGITS) if abs(x) * 10**DIGITS > size else 0) for side in sides]
     relation = " = " if is_rational else r" \approx "
-    return [f"{role.linear} + Q{relation}{tex(sides[0])}, \\qquad PSP{relation}{tex(sides[1])}"]
+    return [f"{name}{relation}{tex(side)}" for name, side in zip((f"{role.linear} + Q", "PSP"), sides, strict=True)]
 
 
 def _balances(equation: Equation, P: Matrix, point: Point) -> bool:

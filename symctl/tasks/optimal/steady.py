@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -32,6 +33,10 @@ from symctl.tasks.optimal.equation import Equation
 
 # In visible characters, for an entry of P: beyond this, radicals say less than decimals do.
 LONGEST_RADICALS = 120
+# In operations: beyond this, solving for the subspace with parameters takes minutes and fills pages.
+LONGEST_SYMBOLIC_FACTORS = 30
+
+Route: TypeAlias = Callable[[Work, Equation, list[StableFactor]], Matrix]
 
 
 @dataclass(frozen=True)
@@ -51,9 +56,8 @@ def solve(work: Work, equation: Equation) -> Steady:
         return found
     if parameters(equation.A, equation.S, equation.Q):
         raise UndecidedError(
-            "the solution of this Riccati equation has no readable closed form in the parameters, since the "
-            "Hamiltonian's polynomial has a factor of degree 3 or more in s². Give the parameters values, and it is "
-            "solved in high precision"
+            "the solution of this Riccati equation has no readable closed form in the parameters, as is usual from "
+            "3 linked states on. Give the parameters values, and it is solved in high precision"
         )
     even = _write_hamiltonian(work, equation)
     if count_roots_of(even).axis:
@@ -92,10 +96,10 @@ def _exactly(work: Work, equation: Equation) -> Steady | None:
     if A.rows == 1:
         P = _one_state(work, equation, -factors[0].roots[0])
         work.provided(routes.denominators_kept(P, work.assumptions))
-    elif has_parameters or _is_promising(factors, A.rows):
+    elif _is_promising(factors, A.rows, route := _route(equation)):
         _write_hamiltonian(work, equation)
         routes.write_factors(work, equation, factors)
-        P = _route(equation)(work, equation, factors)
+        P = route(work, equation, factors)
         if not has_parameters and any(length(tex(x)) > LONGEST_RADICALS for x in P):
             return None
     else:
@@ -103,7 +107,7 @@ def _exactly(work: Work, equation: Equation) -> Steady | None:
     return Steady(P, [root for factor in factors for root in factor.roots * factor.multiplicity])
 
 
-def _route(equation: Equation) -> Callable[[Work, Equation, list[StableFactor]], Matrix]:
+def _route(equation: Equation) -> Route:
     if unreachable_modes(equation.A.T, equation.C.T) != 1:
         return routes.by_subspace
     if equation.C.rows == 1:
@@ -136,7 +140,10 @@ def _pruned(condition: Boolean, assumptions: Assumptions) -> Boolean:
     return sp.And(*kept)
 
 
-def _is_promising(factors: list[StableFactor], order: int) -> bool:
+def _is_promising(factors: list[StableFactor], order: int, route: Route) -> bool:
+    if parameters(*(factor.stable for factor in factors)):
+        size = sum(sp.count_ops(factor.stable) for factor in factors)
+        return route is not routes.by_subspace or order == 2 or size <= LONGEST_SYMBOLIC_FACTORS
     radicals = {x for factor in factors for x in factor.stable.atoms(sp.Pow) if not x.exp.is_Integer}
     return order == 2 or len(radicals) <= 3
 

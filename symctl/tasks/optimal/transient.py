@@ -90,7 +90,8 @@ def _by_laplace(work: Work, equation: Equation, P0: Matrix) -> Motion:
     P, lines = _quotients(work, equation, P0, groups) if largest <= LARGEST_QUOTIENT else (None, [])
 
     if lines:
-        work.show(*(f"{name}{_relation(value)}{tex(value)}" for name, value in parts))
+        if not readable.has(sp.RootSum):
+            work.show(*(f"{name}{_relation(value)}{tex(value)}" for name, value in parts))
         work.say(
             "The answer has the quotient" + r", by Cramer's rule, over a multiple of $\det X$" * (largest > 1) + "."
         )
@@ -98,7 +99,7 @@ def _by_laplace(work: Work, equation: Equation, P0: Matrix) -> Motion:
     else:
         work.say("The quotient is too long to read, so the answer gives $X$ and $Y$ apart.")
         if not is_exact(readable):
-            work.say("As $t$ grows, the columns of $X$ line up, and rounded values no longer give $P$ accurately.")
+            work.say("The columns of $X$ line up in time, so rounded values give $P$ accurately only for small $t$.")
         items = [Display((rf"P(t) = Y(t) X(t)^{{-1}}, \qquad K_{{f}}(t) = {GAIN}",))]
         items.append("$X$ and $Y$ are too long to print; the JSON output has them." if unprinted else stated(*parts))
     if P is None:
@@ -126,7 +127,7 @@ def _quotients(work: Work, equation: Equation, P0: Matrix, groups: list[list[int
     P, exact, rounded = sp.zeros(P0.rows), list[str](), list[str]()
     for group in groups:
         found = riccati_time.quotient(_hamiltonian(equation, group), P0[group, group], work.assumptions)
-        work.provided(defined_when(found.exact, work.assumptions))
+        work.provided(found.condition)
         for (i, j), top in zip(upper(len(group)), found.exact[1:], strict=True):
             P[group[i], group[j]] = P[group[j], group[i]] = top / found.exact[0]
         if len(group) <= 2:

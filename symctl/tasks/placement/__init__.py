@@ -6,8 +6,9 @@ from symctl.declaration import Input, Kind, Maths
 from symctl.solution import Solution
 from symctl.tasks.registry import INPUT_MATRIX, OUTPUT_MATRIX, Assume, Feedthrough, StateMatrix, task
 
-Poles: TypeAlias = Annotated[
-    Maths, Input(Kind.ROOTS, r"\lambda", 'The wanted poles, one for each state, as in "-1, -2±3j".')
+POLES = Input(Kind.ROOTS, r"\lambda", 'The wanted poles, one for each state, as in "-1, -2±3j".')
+Polynomial: TypeAlias = Annotated[
+    Maths | None, Input(Kind.POLYNOMIAL, "D_{d}(s)", "The wanted characteristic polynomial, in place of the poles.")
 ]
 Convention: TypeAlias = Annotated[
     Literal["A-BK", "A+BK"], Input(Kind.CHOICE, "", "The closed-loop matrix; A-BK if absent.", ("A-BK", "A+BK"))
@@ -20,6 +21,7 @@ Method: TypeAlias = Annotated[
 
 @task(
     "feedback",
+    one_of=(("poles",), ("polynomial",)),
     steps={"Qc_inverse": Kind.MATRIX, "desired_at_A": Kind.MATRIX},
     answers={
         "Qc": Kind.MATRIX,
@@ -41,7 +43,8 @@ def place(
     B: Annotated[Maths, INPUT_MATRIX],
     C: Annotated[Maths | None, OUTPUT_MATRIX] = None,
     D: Feedthrough = None,
-    poles: Poles,
+    poles: Annotated[Maths | None, POLES] = None,
+    polynomial: Polynomial = None,
     convention: Convention = "A-BK",
     method: Method = "canonical",
     assume: Assume = None,
@@ -54,6 +57,7 @@ def place(
 
 @task(
     "estimation",
+    one_of=(("poles",), ("polynomial",)),
     steps={"N_inverse": Kind.MATRIX, "Qo_inverse": Kind.MATRIX, "desired_at_A": Kind.MATRIX},
     answers={
         "Qo": Kind.MATRIX,
@@ -73,7 +77,8 @@ def observer(
     B: Annotated[Maths | None, INPUT_MATRIX] = None,
     C: Annotated[Maths, OUTPUT_MATRIX],
     D: Feedthrough = None,
-    poles: Poles,
+    poles: Annotated[Maths | None, POLES] = None,
+    polynomial: Polynomial = None,
     method: Method = "canonical",
     assume: Assume = None,
 ) -> Solution:
@@ -117,7 +122,7 @@ def output_feedback(
     B: Annotated[Maths, INPUT_MATRIX],
     C: Annotated[Maths, OUTPUT_MATRIX],
     D: Feedthrough = None,
-    poles: Poles,
+    poles: Annotated[Maths, POLES],
     observer_poles: Annotated[Maths, Input(Kind.ROOTS, r"\mu", "The wanted poles of the estimation error.")],
     convention: Convention = "A-BK",
     method: Method = "canonical",

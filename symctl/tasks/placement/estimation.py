@@ -9,7 +9,7 @@ from symctl.models.state_space import StateSpace
 from symctl.tasks.placement import figures
 from symctl.tasks.placement.design import Design
 from symctl.tasks.placement.gain import find_gain
-from symctl.tasks.placement.polynomials import check_poles, verify_poles
+from symctl.tasks.placement.polynomials import verify_poles, wanted_from
 from symctl.tasks.structure.sides import OUTPUT
 
 
@@ -19,14 +19,21 @@ def estimator(system: StateSpace, gain: str) -> str:
 
 
 def derive(
-    work: Work, A: Matrix, B: Matrix | None, C: Matrix, D: Matrix | None, poles: list[sp.Expr], method: str
+    work: Work,
+    A: Matrix,
+    B: Matrix | None,
+    C: Matrix,
+    D: Matrix | None,
+    poles: list[sp.Expr] | None,
+    polynomial: sp.Expr | None,
+    method: str,
 ) -> None:
     system = StateSpace.of(A, B, C, D)
-    check_poles(poles, system.order)
-    work.statement = "Find the observer gain $L$ that gives the estimation error the poles below."
+    wanted = wanted_from(work, poles, polynomial, system.order)
+    work.statement = f"Find the observer gain $L$ that gives the estimation error {wanted.words}."
 
-    L = find_gain(Design(work, OUTPUT, method), A.T, C.T, poles)
-    figures.estimation_error(work, A, A - L * C, poles)
+    L = find_gain(Design(work, OUTPUT, method), A.T, C.T, wanted)
+    figures.estimation_error(work, A, A - L * C)
 
     work.answer(
         "The observer copies the model and corrects it by the output's error."
@@ -34,4 +41,4 @@ def derive(
         Display((estimator(system, "L"),)),
         stated(("L", L)),
     )
-    verify_poles(work, "A - LC", A - L * C, poles)
+    verify_poles(work, "A - LC", A - L * C, wanted)

@@ -1,7 +1,7 @@
 """How a loop with state feedback or an observer moves. A problem with parameters gets no figure."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import sympy as sp
@@ -66,13 +66,16 @@ def _outputs(times: Any, outputs: Any, final: Any, more: Iterable[Mark] = ()) ->
     return Panel(marks, TIME, "output $y$")
 
 
-def state_feedback(work: Work, system: StateSpace, feedback: Matrix, H: Matrix | None, poles: list[sp.Expr]) -> None:
+def state_feedback(
+    work: Work, system: StateSpace, feedback: Matrix, H: Matrix | None, poles: Sequence[sp.Expr] = ()
+) -> None:
+    """The poles are worked out from the loop unless they are given."""
     A, B, C, D = system.A, system.B, system.C, system.D
     if not is_drawable(A, B, C, D, feedback, poles, () if H is None else H):
         return
-    roots = [complex(x) for x in poles]
 
     def panels() -> list[Panel]:
+        roots = [complex(x) for x in poles] or eigenvalues(A + B * feedback)
         closed, end = floats(A + B * feedback), horizon(roots)
         if H is None:
             times, states = free_motion(closed, [1] * A.rows, end)
@@ -90,12 +93,12 @@ def state_feedback(work: Work, system: StateSpace, feedback: Matrix, H: Matrix |
     work.figure(f"The closed loop's {what}, and its poles.", panels, columns=2)
 
 
-def estimation_error(work: Work, A: Matrix, closed: Matrix, poles: list[sp.Expr]) -> None:
-    if not is_drawable(A, closed, poles):
+def estimation_error(work: Work, A: Matrix, closed: Matrix) -> None:
+    if not is_drawable(A, closed):
         return
-    roots = [complex(x) for x in poles]
 
     def panels() -> list[Panel]:
+        roots = eigenvalues(closed)
         times, errors = free_motion(floats(closed), [1] * A.rows, horizon(roots))
         marks = [*curves(times, errors, numbered("e", A.rows)), Guide(y=0)]
         return [Panel(marks, TIME, "estimation error"), pole_map(A, roots, "observer's poles")]

@@ -3,7 +3,7 @@
 import sympy as sp
 
 from symctl.algebra.assumptions import defined_when
-from symctl.algebra.fields import Field, tidy_matrix
+from symctl.algebra.fields import tidy_matrix
 from symctl.algebra.matrices import (
     Matrix,
     determinant,
@@ -16,7 +16,7 @@ from symctl.algebra.matrices import (
 )
 from symctl.algebra.one_input import one_input
 from symctl.algebra.rank_loss import require_modest
-from symctl.algebra.roots import factors_of, real_factors
+from symctl.algebra.roots import factors_of
 from symctl.errors import UnsolvableError
 from symctl.notation.formulas import times
 from symctl.notation.values import in_sentence, tex
@@ -24,27 +24,27 @@ from symctl.tasks.determinants import expansion
 from symctl.tasks.modes import modes_at, named_modes
 from symctl.tasks.placement import methods
 from symctl.tasks.placement.design import Design
-from symctl.tasks.placement.polynomials import has_poles
+from symctl.tasks.placement.polynomials import Wanted
 
 
-def find_gain(design: Design, A: Matrix, B: Matrix, poles: list[sp.Expr]) -> Matrix:
+def find_gain(design: Design, A: Matrix, B: Matrix, wanted: Wanted) -> Matrix:
     """The gain, as it is written, that gives the closed loop the poles."""
     work, side = design.work, design.side
     require_modest(A, B)
-    gain = side.turned(_derive(design, A, B, poles))
+    gain = side.turned(_derive(design, A, B, wanted))
     work.provided(defined_when([*A, *B, *gain], work.assumptions))
     if B.cols > 1 or unreachable_modes(A, B) != 1:
-        work.not_unique([design.gain_name], lambda other: places(design, A, B, other, poles))
+        work.not_unique([design.gain_name], lambda other: places(design, A, B, other, wanted))
     return gain
 
 
-def places(design: Design, A: Matrix, B: Matrix, gain: Matrix, poles: list[sp.Expr]) -> bool:
+def places(design: Design, A: Matrix, B: Matrix, gain: Matrix, wanted: Wanted) -> bool:
     """Whether a gain, as it is written, is a valid one."""
     gain = design.side.turned(gain)
-    return gain.shape == B.T.shape and has_poles(A + design.direction * B * gain, poles)
+    return gain.shape == B.T.shape and wanted.is_met_by(A + design.direction * B * gain)
 
 
-def _derive(design: Design, A: Matrix, B: Matrix, poles: list[sp.Expr]) -> Matrix:
+def _derive(design: Design, A: Matrix, B: Matrix, wanted: Wanted) -> Matrix:
     work, side, n = design.work, design.side, A.rows
     if design.level:
         work.say(f"The {side.quality} matrix of this pair is")
@@ -57,15 +57,15 @@ def _derive(design: Design, A: Matrix, B: Matrix, poles: list[sp.Expr]) -> Matri
     blocks = side.blocks(n, design.A, design.B)
     whole = side.turned(design.result(side.test_name, design.test, blocks, side.turned(whole)))
     if found < n:
-        return _around_fixed_modes(design, A, B, poles, found)
+        return _around_fixed_modes(design, A, B, wanted, found)
     if B.cols > 1:
         generic = " for all but exceptional values of the parameters" * bool(whole.free_symbols)
         work.say(f"Its rank is {n}{generic}, so the pair is {side.full}.")
-        return _through_one_input(design, A, B, poles)
+        return _through_one_input(design, A, B, wanted)
     _write_determinant(design, side.turned(whole))
     if design.method == "ackermann":
-        return methods.by_ackermann(design, A, whole, poles)
-    return (methods.by_observer_form if side.is_dual else methods.by_controller_form)(design, A, B, poles)
+        return methods.by_ackermann(design, A, whole, wanted)
+    return (methods.by_observer_form if side.is_dual else methods.by_controller_form)(design, A, B, wanted)
 
 
 def _write_determinant(design: Design, matrix: Matrix) -> None:
@@ -83,7 +83,7 @@ def _write_determinant(design: Design, matrix: Matrix) -> None:
     work.provided(condition)
 
 
-def _through_one_input(design: Design, A: Matrix, B: Matrix, poles: list[sp.Expr]) -> Matrix:
+def _through_one_input(design: Design, A: Matrix, B: Matrix, wanted: Wanted) -> Matrix:
     work, side, turned = design.work, design.side, design.side.turned
     chaining, mix = one_input(A, B, work.assumptions)
     is_direct = chaining.is_zero_matrix
@@ -104,7 +104,7 @@ def _through_one_input(design: Design, A: Matrix, B: Matrix, poles: list[sp.Expr
         loop = f"{design.A} {design.sign} {design.product(design.B, first)}"
         work.show((first, turned(chaining)), (inner.A, loop, turned(moved)))
     work.show(("v", turned(mix)), (inner.B, design.product(design.B, "v"), turned(product(B, mix))))
-    gain = _derive(inner, moved, product(B, mix), poles)
+    gain = _derive(inner, moved, product(B, mix), wanted)
 
     design.step(f"Gain for all the {side.port}s", f"The vector $v$ shares ${inner.gain}$ out among the {side.port}s.")
     working = f"{tex(turned(chaining))} + " * (not is_direct) + times(*side.ordered(turned(mix), turned(gain)))
@@ -112,10 +112,10 @@ def _through_one_input(design: Design, A: Matrix, B: Matrix, poles: list[sp.Expr
     return turned(design.result(design.gain_name, design.gain, formula, working, total))
 
 
-def _around_fixed_modes(design: Design, A: Matrix, B: Matrix, poles: list[sp.Expr], size: int) -> Matrix:
+def _around_fixed_modes(design: Design, A: Matrix, B: Matrix, wanted: Wanted, size: int) -> Matrix:
     work, side, turned = design.work, design.side, design.side.turned
     hidden = unreachable_modes(A, B)
-    if (free := _without_roots(poles, hidden)) is None:
+    if (free := wanted.without(hidden)) is None:
         raise UnsolvableError(
             f"the pair {side.pair} is not {side.full}: {side.test_name} has rank {size}, not {A.rows}. "
             f"{side.misses.capitalize()} {named_modes(hidden, work.assumptions)}, which no {side.remedy} can move, "
@@ -148,16 +148,3 @@ def _around_fixed_modes(design: Design, A: Matrix, B: Matrix, poles: list[sp.Exp
     gain = _derive(inner, part, entry, free)
     design.step("Gain for the whole state", "The other coordinates get no gain.")
     return turned(design.result(design.gain_name, design.gain, design.product(inner.gain, "E"), turned(gain * pick)))
-
-
-def _without_roots(poles: list[sp.Expr], polynomial: sp.Expr) -> list[sp.Expr] | None:
-    """The poles less the roots of a polynomial, or None if they do not include them all."""
-    field = Field([polynomial, *real_factors(poles)[0]])
-    left, waiting, free = field.polynomial(polynomial), list(poles), list[sp.Expr]()
-    while waiting:
-        group = [waiting.pop(0)]
-        if real_factors(group)[1]:
-            group.append(waiting.pop(next(k for k, x in enumerate(waiting) if not real_factors([*group, x])[1])))
-        quotient, remainder = left.div(field.polynomial(real_factors(group)[0][0]))
-        left, free = (left, free + group) if remainder else (quotient, free)
-    return free if left == 1 else None

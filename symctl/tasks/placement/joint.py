@@ -3,7 +3,7 @@
 import mpmath
 import sympy as sp
 
-from symctl.algebra.fields import Field, coefficients_of, gcd, tidy_matrix
+from symctl.algebra.fields import Field, coefficients_of, gcd, tidy, tidy_matrix
 from symctl.algebra.matrices import Matrix, characteristic_polynomial, identity, product
 from symctl.algebra.numeric import Evaluator, close
 from symctl.algebra.root_count import count_roots_of
@@ -19,7 +19,7 @@ from symctl.tasks.placement.design import Design
 from symctl.tasks.placement.estimation import estimator
 from symctl.tasks.placement.feedback import find_feedback
 from symctl.tasks.placement.gain import find_gain
-from symctl.tasks.placement.polynomials import check_poles, has_poles
+from symctl.tasks.placement.polynomials import Wanted, with_poles
 from symctl.tasks.placement.precompensator import control_law, has_reference
 from symctl.tasks.structure.sides import INPUT, OUTPUT
 
@@ -39,8 +39,7 @@ def derive(
     method: str,
 ) -> None:
     system, sign = StateSpace.of(A, B, C, D), convention[1]
-    check_poles(poles, system.order)
-    check_poles(observer_poles, system.order, "observer_poles")
+    slow, fast = with_poles(poles, system.order), with_poles(observer_poles, system.order, "observer_poles")
     law = control_law(sign, ESTIMATE, with_reference=has_reference(system))
     work.statement = (
         rf"Only $y$ is measured. Find the feedback ${law}$ with the poles $\lambda$, the observer with the poles "
@@ -49,13 +48,13 @@ def derive(
 
     unnamed: dict[str, str | None] = {"det": None, "desired_at_A": None}
     design = Design(work, INPUT, method, sign, unnamed)
-    K, H = find_feedback(design, system, poles)
+    K, H = find_feedback(design, system, slow)
     renamed = unnamed | {"desired_polynomial": "observer_polynomial"}
-    L = find_gain(Design(work, OUTPUT, method, "-", renamed, "D_{o}", owner="Observer"), A.T, C.T, observer_poles)
+    L = find_gain(Design(work, OUTPUT, method, "-", renamed, "D_{o}", owner="Observer"), A.T, C.T, fast)
     feedback = design.direction * K
 
     joint = _write_joint(work, system, feedback, L, H, sign)
-    together = _write_separation(work, system, feedback, L, sign, [poles, observer_poles])
+    together = _write_separation(work, system, feedback, L, sign, [slow, fast])
     inner, compensator = _write_compensator(work, system, feedback, L, sign)
     figures.output_feedback(work, system, feedback, L, H)
 
@@ -69,7 +68,7 @@ def derive(
     )
     work.verify(
         f"The matrix $A {sign} BK$ has the poles $\\lambda$ and $A - LC$ has the poles $\\mu$.",
-        has_poles(A + B * feedback, poles) and has_poles(A - L * C, observer_poles),
+        slow.is_met_by(A + B * feedback) and fast.is_met_by(A - L * C),
     )
     _verify(work, system, joint, inner, compensator, [together, poles + observer_poles])
     if H is not None:
@@ -96,7 +95,7 @@ def _write_joint(work: Work, system: StateSpace, feedback: Matrix, L: Matrix, H:
 
 
 def _write_separation(
-    work: Work, system: StateSpace, feedback: Matrix, L: Matrix, sign: str, wanted: list[list[sp.Expr]]
+    work: Work, system: StateSpace, feedback: Matrix, L: Matrix, sign: str, wanted: list[Wanted]
 ) -> list[sp.Expr]:
     A, B, eye = system.A, system.B, identity(system.order)
     work.step(
@@ -114,9 +113,10 @@ def _write_separation(
     split = rf"\det(sI - (A {sign} BK)) \det(sI - (A - LC))"
     work.show((r"\det(sI - A_{j})", split, "".join(map(operand, polynomials))))
     together = []
-    for block, polynomial, poles in zip(diagonal, polynomials, wanted, strict=True):
-        found = None if has_poles(block, poles) else all_roots(factors_of(polynomial, work.assumptions), decimals=True)
-        together += found or poles
+    for polynomial, own in zip(polynomials, wanted, strict=True):
+        is_met = tidy(polynomial - own.polynomial) == 0
+        found = None if is_met else all_roots(factors_of(polynomial, work.assumptions), decimals=True)
+        together += found or own.poles or []
     return work.value("closed_loop_poles", together, roots_tex(together))
 
 

@@ -9,14 +9,14 @@ from symctl.notation.expressions import join_terms
 from symctl.notation.formulas import minus, operand, over, times
 from symctl.notation.values import matrix_tex, tex
 from symctl.tasks.placement.design import Design
-from symctl.tasks.placement.polynomials import write_coefficients, write_open_loop, write_wanted
+from symctl.tasks.placement.polynomials import Wanted, write_coefficients, write_open_loop, write_wanted
 
 MOST_WORKED_STATES = 4
 
 
-def by_controller_form(design: Design, A: Matrix, B: Matrix, poles: list[sp.Expr]) -> Matrix:
+def by_controller_form(design: Design, A: Matrix, B: Matrix, wanted: Wanted) -> Matrix:
     work, n = design.work, A.rows
-    write_coefficients(work, r"\alpha", alpha := write_wanted(design, poles))
+    write_coefficients(work, r"\alpha", alpha := write_wanted(design, wanted))
     a = write_open_loop(design, A)
 
     design.step(
@@ -44,9 +44,9 @@ def by_controller_form(design: Design, A: Matrix, B: Matrix, poles: list[sp.Expr
     return design.result("K", design.gain, r"\hat{K}M^{-1}", working, product(K_canonical, M_inverse))
 
 
-def by_observer_form(design: Design, A: Matrix, B: Matrix, poles: list[sp.Expr]) -> Matrix:
+def by_observer_form(design: Design, A: Matrix, B: Matrix, wanted: Wanted) -> Matrix:
     work, n = design.work, A.rows
-    write_coefficients(work, r"\beta", beta := write_wanted(design, poles))
+    write_coefficients(work, r"\beta", beta := write_wanted(design, wanted))
     a = write_open_loop(design, A.T)
 
     design.step(
@@ -73,9 +73,9 @@ def by_observer_form(design: Design, A: Matrix, B: Matrix, poles: list[sp.Expr])
     return design.result("L", design.gain, r"N\tilde{L}", times(N, L_canonical), product(N, L_canonical)).T
 
 
-def by_ackermann(design: Design, A: Matrix, whole: Matrix, poles: list[sp.Expr]) -> Matrix:
+def by_ackermann(design: Design, A: Matrix, whole: Matrix, wanted: Wanted) -> Matrix:
     work, side, n = design.work, design.side, A.rows
-    ascending, written = [*write_wanted(design, poles), sp.S.One], side.turned(A)
+    ascending, written = [*write_wanted(design, wanted), sp.S.One], side.turned(A)
 
     design.step(
         "Wanted polynomial of the state matrix",
@@ -123,6 +123,6 @@ def _write_inverse(design: Design, name: str, symbol: str, matrix: Matrix) -> Ma
     if (reciprocal := inverse(matrix)) is None:
         raise UnsolvableError(f"{name} does not exist, since the matrix that it inverts is singular")
     det = determinant(matrix)
-    scale = over(1, det) if not det.is_Rational else "-" if det == -1 else tex(1 / det)
+    scale = "-" if det == -1 else over(1, det) if sp.denom(det) == 1 and not det.is_Rational else _multiple(1 / det, "")
     working = [f"{scale} {tex(tidy_matrix(reciprocal * det))}"] * (det != 1 and matrix.rows > 1)
     return design.result(name, symbol, *working, reciprocal)

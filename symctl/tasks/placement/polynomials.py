@@ -1,10 +1,12 @@
 """The wanted and the open-loop polynomial, and the closing check that compares them."""
 
 from collections import Counter
+from dataclasses import dataclass
 
 import sympy as sp
 
-from symctl.algebra.fields import coefficients_of, tidy, tidy_matrix
+from symctl.algebra.assumptions import defined_when
+from symctl.algebra.fields import Field, coefficients_of, tidy, tidy_matrix
 from symctl.algebra.matrices import Matrix, characteristic_polynomial, identity
 from symctl.algebra.roots import are_roots
 from symctl.algebra.symbols import parameters, s
@@ -18,9 +20,42 @@ from symctl.tasks.modes import counted, from_poles
 from symctl.tasks.placement.design import Design
 
 
-def check_poles(poles: list[sp.Expr], order: int, name: str = "poles") -> None:
+@dataclass(frozen=True)
+class Wanted:
+    """The closed loop's monic polynomial, and its roots if it was given by them."""
+
+    polynomial: sp.Expr
+    poles: list[sp.Expr] | None = None
+
+    @property
+    def words(self) -> str:
+        return "the characteristic polynomial below" if self.poles is None else "the poles below"
+
+    def is_met_by(self, closed: Matrix) -> bool:
+        return tidy(characteristic_polynomial(closed) - self.polynomial) == 0
+
+    def without(self, factor: sp.Expr) -> "Wanted | None":
+        """What is left once the roots of a factor are taken out; None if they are not all among the wanted ones."""
+        field = Field([self.polynomial, factor])
+        quotient, remainder = field.polynomial(self.polynomial).div(field.polynomial(factor))
+        return None if remainder else Wanted(field.polynomial_expr(quotient))
+
+
+def wanted_from(work: Work, poles: list[sp.Expr] | None, polynomial: sp.Expr | None, order: int) -> Wanted:
+    if polynomial is None:
+        return with_poles(poles or [], order)
+    *lower, lead = coefficients_of(polynomial) or [sp.S.Zero]
+    if len(lower) != order:
+        raise InputError(
+            f"polynomial: A has {counted(order, 'state')}, so its degree must be {order}, not {len(lower)}"
+        )
+    work.provided(work.assumptions.require(lead, "!=") & defined_when([polynomial], work.assumptions))
+    return Wanted(tidy(polynomial / lead))
+
+
+def with_poles(poles: list[sp.Expr], order: int, name: str = "poles") -> Wanted:
     try:
-        from_poles(poles)
+        polynomial = from_poles(poles)[1]
     except UnsolvableError as error:
         raise UnsolvableError(f"{name}: {error}") from None
     if len(poles) != order:
@@ -28,19 +63,25 @@ def check_poles(poles: list[sp.Expr], order: int, name: str = "poles") -> None:
             f"{name}: A has {counted(order, 'state')}, so {counted(order, 'pole')} must be given, not {len(poles)}. "
             "A repeated pole is listed each time"
         )
+    return Wanted(polynomial, poles)
 
 
-def write_wanted(design: Design, poles: list[sp.Expr]) -> list[sp.Expr]:
+def write_wanted(design: Design, wanted: Wanted) -> list[sp.Expr]:
     """The coefficients of the wanted polynomial below the leading one, from the constant up."""
+    symbol, poles = f"{design.wanted}(s)", wanted.poles
+    if poles is None:
+        given, left = "It is given, and is written with a leading 1.", "The modes that cannot move are divided out."
+        design.step("Wanted polynomial", given if design.has_same_poles else left)
+        order = len(coefficients_of(wanted.polynomial)) - 1
+        return _lower(design.result("desired_polynomial", symbol, wanted.polynomial), order)
     paired = " A complex pair gives a real quadratic." * any(x.has(sp.I) for x in poles)
-    which = "the wanted poles" if design.has_same_poles else "the poles that remain to be placed"
-    design.step("Wanted polynomial", f"Its roots are {which}.{paired}")
+    design.step("Wanted polynomial", f"Its roots are the wanted poles.{paired}")
     factors, polynomial = from_poles(poles)
     product = "".join(power(factor, count) for factor, count in Counter(factors).items())
     working = [product] * (len(factors) > 1)
     if paired and len(poles) <= 4:
         working.insert(0, "".join(bracket(join_terms(["s", *[tex(-x)] * (x != 0)])) for x in poles))
-    return _lower(design.result("desired_polynomial", f"{design.wanted}(s)", *working, polynomial), len(poles))
+    return _lower(design.result("desired_polynomial", symbol, *working, polynomial), len(poles))
 
 
 def write_open_loop(design: Design, A: Matrix) -> list[sp.Expr]:
@@ -68,17 +109,15 @@ def _lower(polynomial: sp.Expr, order: int) -> list[sp.Expr]:
     return [tidy(c / lead) for c in lower]
 
 
-def has_poles(closed: Matrix, poles: list[sp.Expr]) -> bool:
-    return tidy(characteristic_polynomial(closed) - from_poles(poles)[1]) == 0
-
-
-def verify_poles(work: Work, symbol: str, closed: Matrix, poles: list[sp.Expr]) -> None:
+def verify_poles(work: Work, symbol: str, closed: Matrix, wanted: Wanted) -> None:
     closed = tidy_matrix(closed)
     polynomial = characteristic_polynomial(closed)
-    point = work.assumptions.points(parameters(closed, *poles), 1)[0]
+    point = work.assumptions.points(parameters(closed, wanted.polynomial, *wanted.poles or ()), 1)[0]
+    outcome = "is the wanted one" if wanted.poles is None else "has the wanted poles as its roots"
     work.verify(
-        f"The characteristic polynomial of ${symbol}$, worked out directly, has the wanted poles as its roots.",
-        tidy(polynomial - from_poles(poles)[1]) == 0 and are_roots(poles, coefficients_of(polynomial), point),
+        f"The characteristic polynomial of ${symbol}$, worked out directly, {outcome}.",
+        tidy(polynomial - wanted.polynomial) == 0
+        and (wanted.poles is None or are_roots(wanted.poles, coefficients_of(polynomial), point)),
         (symbol, closed),
         (rf"\det(sI - ({symbol}))", polynomial),
     )
