@@ -74,7 +74,9 @@ def test_the_motor_is_observable_from_the_load_angle_but_not_from_its_speed():
 
 
 def test_a_mode_on_the_axis_that_is_not_reached_is_not_stabilisable():
-    answers = symctl.controllability(A="[0 2 0; -2 0 0; 0 0 1]", B="[0; 0; 1]").answers
+    solution = symctl.controllability(A="[0 2 0; -2 0 0; 0 0 1]", B="[0; 0; 1]")
+    answers = solution.answers
+    assert "neither controllable nor stabilisable" in text_of(solution)
     assert set(answers["uncontrollable_modes"]) == {2 * sp.I, -2 * sp.I} and not answers["stabilizable"]
 
 

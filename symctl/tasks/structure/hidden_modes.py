@@ -18,9 +18,10 @@ def write(work: Work, side: Side, A: Matrix, B: Matrix, hidden: sp.Expr) -> tupl
     pencil = side.joined(r"\lambda I - A", side.letter)
     work.step(
         "Modes at fault",
-        rf"By Hautus's test, {side.misses} the mode of an eigenvalue $\lambda$ exactly when the matrix in the "
-        f"table has a rank below {A.rows}.",
+        rf"By Hautus's test, {side.misses} the mode of an eigenvalue $\lambda$ exactly when",
     )
+    work.show(rf"\operatorname{{rank}} {pencil} < {A.rows}")
+    work.say("The eigenvalues, and this rank at each, are as follows.")
     polynomial = characteristic_polynomial(A)
     factors, whole = factors_of(polynomial, work.assumptions), krylov_matrix(A, B)
     work.show((r"\det(sI - A)", polynomial, factored_tex(factors)))
@@ -30,7 +31,7 @@ def write(work: Work, side: Side, A: Matrix, B: Matrix, hidden: sp.Expr) -> tupl
             (_distinct(factor), found, rf"\text{{{'un' * (found < A.rows)}{side.full}}}")
             for factor, found in zip(factors, ranks, strict=True)
         ],
-        header=(r"$\lambda$", rf"rank of ${pencil}$", "mode"),
+        header=(r"$\lambda$", "rank", "mode"),
     )
     lost = factors_of(hidden, work.assumptions)
     if any(factor.multiplicity > 1 for factor in factors):
