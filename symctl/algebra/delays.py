@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -93,8 +94,14 @@ def transform_of(groups: Iterable[Copies], count: int) -> Matrix:
 def _factored(function: sp.Expr) -> sp.Expr:
     """In lowest terms, with the poles in view."""
     top, bottom = sp.fraction(in_lowest_terms(function))
-    factors = sp.Mul.make_args(sp.factor(bottom))
-    return sp.Mul(top, *(tidy(base) ** -power for base, power in (x.as_base_exp() for x in factors)))
+    return sp.Mul(top, *_reciprocal_factors(bottom))
+
+
+# The entries of a column share their denominator.
+@lru_cache(maxsize=16)
+def _reciprocal_factors(polynomial: sp.Expr) -> tuple[sp.Expr, ...]:
+    factors = (x.as_base_exp() for x in sp.Mul.make_args(sp.factor(polynomial)))
+    return tuple(tidy(base) ** -power for base, power in factors)
 
 
 def _place(delay: sp.Expr) -> tuple[int, Any]:

@@ -8,7 +8,7 @@ import mpmath
 import sympy as sp
 
 from symctl.algebra.assumptions import Assumptions
-from symctl.algebra.fields import Field, degree, gcd, lcm, tidy
+from symctl.algebra.fields import Field, degree, gcd, lcm, leaves_of, tidy
 from symctl.algebra.matrices import Matrix, characteristic_polynomial, krylov, product, unreachable_modes
 from symctl.algebra.numeric import Evaluator
 from symctl.algebra.symbols import parameters, s
@@ -18,6 +18,12 @@ Model: TypeAlias = tuple[Matrix, Matrix, Matrix, Matrix]
 
 def in_lowest_terms(function: sp.Expr) -> sp.Expr:
     """One fraction with no fraction inside it, whose denominator begins with a plus sign. It may hold delays."""
+    if function.is_rational_function(s) and any(x.is_number and x.is_algebraic for x in leaves_of([function])):
+        # Over surds, one gcd in s is far quicker than the arithmetic of a field of fractions.
+        field = Field([function])
+        above, below = field.fraction(function)
+        common = gcd(above, below).mul_ground(below.LC)
+        return field.polynomial_expr(above.quo(common)) / field.polynomial_expr(below.quo(common))
     field = Field([function], sp.Dummy())
     top, bottom = sp.fraction(field.expr(field.element(function)))
     if not (top.is_polynomial(s) and bottom.is_polynomial(s)):
@@ -88,7 +94,11 @@ def pole_polynomial(A: Matrix, B: Matrix, C: Matrix, G: Matrix) -> sp.Expr:
 
 def zero_polynomial(G: Matrix, poles: sp.Expr) -> sp.Expr:
     """The monic polynomial of the transmission zeros: the gcd of G's largest minors over the pole polynomial."""
-    fractions, field = Field([*G, poles], sp.Dummy()), Field([*G, poles])
+    field = Field([*G, poles])
+    if 1 in G.shape and not G.is_zero_matrix:
+        tops = (top * field.polynomial(poles).quo(bottom) for top, bottom in map(field.fraction, G) if top)
+        return field.polynomial_expr(reduce(gcd, tops, field.ring.zero))
+    fractions = Field([*G, poles], sp.Dummy())
     exact, scale = fractions.matrix(G), fractions.element(poles)
     if not (rank := exact.rank()):
         return sp.S.One

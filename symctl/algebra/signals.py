@@ -207,7 +207,9 @@ def neat(value: sp.Expr) -> sp.Expr:
 def divide(value: sp.Expr, root: sp.Expr) -> sp.Expr:
     """value/root, with a constant's denominator made rational and a parameter's radicand cancelled."""
     if value.is_number and root.is_number:
-        rational = tidy(value / sp.expand(root**2))
-        return min(sp.expand(rational * root), rational * root, tidy(rational * root), key=sp.count_ops)
+        square = sp.expand(root**2)
+        rational = sp.expand(value / square) if square.is_Rational and value.is_algebraic else tidy(value / square)
+        reduced = [] if root.is_algebraic else [tidy(rational * root)]
+        return min(sp.expand(rational * root), rational * root, *reduced, key=sp.count_ops)
     forms = [sp.factor(value) / root, sp.factor(value / root**2) * root]
     return min(forms, key=sp.count_ops)

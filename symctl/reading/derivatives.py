@@ -102,7 +102,7 @@ class DerivativeScanner(Scanner):
     def named(self) -> list[tuple[Type, str]]:
         """A name with its dots or primes, which may stand before its subscript."""
         start = self.at
-        letter, *accents = unicodedata.normalize("NFD", self.text[start])
+        letter, *accents = list(unicodedata.normalize("NFD", self.text[start]))
         if letter.isascii() and accents and all(x in _MARKS for x in accents):
             self.at += 1
             kind, name, count = Type.NAME, letter, sum(_MARKS[x] for x in accents)

@@ -38,8 +38,8 @@ def without_unit(text: str, kind: Kind) -> tuple[str, sp.Expr]:
         # 2R1 is twice the resistance R1.
         if code[2] == "R" and kind is Kind.RESISTANCE and code[3] not in ("1", "2"):
             return f"{code[1]}.{code[3]}", sp.S.One
-        if (found := without_unit(f"{code[1]}.{code[3]}{code[2]}{code[4]}", kind))[1] != 1:
-            return found
+        if (spelled := without_unit(f"{code[1]}.{code[3]}{code[2]}{code[4]}", kind))[1] != 1:
+            return spelled
     for unit, factor in _UNITS.get(kind, {}).items():
         wrapped = rf"(?:{unit})|\\(?:text|mathrm)\s*\{{\s*(?:{unit})\s*\}}"
         if found := re.search(rf"(?:(?<=[0-9)}}])|(?<=\S)\s|\\[,; ])\s{{0,9}}(?:{wrapped})\s{{0,9}}\$?\s*$", text):

@@ -43,12 +43,12 @@ def write_convolution(
     for copies, name in named:
         u = inverse_transform(undelayed(copies.function), drive.signal.rows, work.assumptions).exact
         if not is_plain:
-            work.say(f"For the input ${tex(u)}$:")
+            work.say(f"The response to ${tex(u)}$ is called ${name}$.")
         total += copies.in_time(_integrate(work, kernel, u, tau, name))
     if not is_plain:
         write_shifts(work, signal, named)
-    work.provided(defined_when(total, work.assumptions))
-    transform, points = transform_of(forced, kernel.rows), work.assumptions.points(parameters(kernel, total), 1)
+    transform, defined = transform_of(forced, kernel.rows), work.assumptions.also(defined_when(total, work.assumptions))
+    points = defined.points(parameters(kernel, total), 1)
     if not all(matches_series(F, f, point) for F, f in zip(transform, total, strict=True) for point in points):
         raise UndecidedError("the convolution integral does not agree with its transform, and is withheld")
     return result
@@ -87,9 +87,7 @@ def _integrate(work: Work, kernel: Matrix, u: Matrix, tau: sp.Symbol, name: str)
         shown = tex(primitive.applyfunc(_in_one_exponential))
         limits = rf"\left[{shown}\right]" if primitive.rows == 1 else rf"\left.{shown}\right|"
         work.say(
-            "The rest is an ordinary integral:"
-            if not label
-            else f"Put in $u(t) = {tex(smooth)}$, and integrate term by term:"
+            "The rest is an ordinary integral:" if not label else "Put in both factors, and integrate term by term:"
         )
         integrals = _integral(operand(product) if len(factors[1]) == 1 and factors[1][0] == 1 else product, tau)
         work.show((*filter(None, [label]), integrals, limits + "_{0}^{t}", area))

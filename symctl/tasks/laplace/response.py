@@ -26,6 +26,9 @@ from symctl.tasks.laplace.resolvent import RESOLVENT, Resolvent, write_resolvent
 from symctl.tasks.laplace.unsolved import is_unreadable, require_defined, write_answer
 from symctl.tasks.modelling.signals import listed
 
+MOST_TERMS = 64
+"""Of a transition matrix that is shown on the way to a response."""
+
 FREE, FORCED = r"_{\text{free}}", r"_{\text{forced}}"
 
 
@@ -148,7 +151,8 @@ def _of_model(work: Work, model: StateSpace, drive: Drive, x0: Matrix, method: s
     x_free = inverse_transform(free, n, work.assumptions)
     if free:
         work.step("Free response", "This is the motion from the initial state, with no input.")
-        work.show((f"x{FREE * is_split}(t)", r"\Phi(t) x(0)", *_readable(x_free, times(Phi.real_form, x0))))
+        working = [times(Phi.real_form, x0)] if _is_small(Phi) else []
+        work.show((f"x{FREE * is_split}(t)", r"\Phi(t) x(0)", *working, *_readable(x_free)))
     names = "X" + FORCED * is_split, "x" + FORCED * is_split
     if method == "convolution" and forced:
         x_forced = write_convolution(work, Phi.exact * model.B, drive, forced, (names[1], r"\Phi(t - {tau}) B"))
@@ -174,9 +178,13 @@ def _of_model(work: Work, model: StateSpace, drive: Drive, x0: Matrix, method: s
     verify_model(work, model, x0, Phi.exact, response, y)
 
 
-def _readable(signals: Signals, *working: str) -> list[str | Matrix]:
-    """The sides that end a chain of equalities: none, if they are sums over roots that would fill pages."""
-    return [] if is_unreadable(signals.real_form) else [*working, signals.real_form]
+def _readable(signals: Signals) -> list[Matrix]:
+    """The last side of a chain of equalities: none, if it is a sum over roots that would fill pages."""
+    return [] if is_unreadable(signals.real_form) else [signals.real_form]
+
+
+def _is_small(Phi: Signals) -> bool:
+    return sum(len(sp.Add.make_args(x)) for x in Phi.real_form if x != 0) <= MOST_TERMS and bool(_readable(Phi))
 
 
 def _transition(work: Work, resolvent: Resolvent, *, is_worked: bool) -> tuple[Signals, Matrix]:
@@ -192,9 +200,11 @@ def _transition(work: Work, resolvent: Resolvent, *, is_worked: bool) -> tuple[S
         )
         Phi = Signals(found.exact.reshape(*shape), found.real_form.reshape(*shape))
         lead = "Its inverse transform is the transition matrix, which is not needed from rest:"
-    if _readable(Phi) and (is_worked or length(tex(Phi.real_form)) < LONGEST_WORKING):
+    if _is_small(Phi) and (is_worked or length(tex(Phi.real_form)) < LONGEST_WORKING):
         work.say(lead)
         work.show((r"\Phi(t)", Phi.real_form))
+    elif is_worked:
+        work.summarised()
     if (given := work.value("transition_matrix", Phi.exact)) == Phi.exact:
         return Phi, resolvent.matrix
     return Signals(given, given), given.applyfunc(lambda x: laplace(x, work.assumptions).get(sp.S.Zero, 0))
@@ -220,7 +230,7 @@ def _output(
     is_direct = not model.D.is_zero_matrix and bool(drive.groups)
     terms = [f"{tex(model.C)} x(t)", *[f"{tex(model.D)} u(t)"] * is_direct]
     work.show(("y(t)", "C x(t)" + " + D u(t)" * is_direct, *[plus(*terms)] * (model.order > 1), *_readable(y)))
-    work.show(("Y(s)", Y if _readable(y) else "C X(s)" + " + D U(s)" * is_direct))
+    work.show(("Y(s)", Y if length(tex(Y)) < LONGEST_WORKING else "C X(s)" + " + D U(s)" * is_direct))
     if is_split and _readable(y):
         work.say("Its two parts are")
         work.show((f"y{FREE}(t)", y_free.real_form), (f"y{FORCED}(t)", y_forced.real_form))

@@ -33,7 +33,7 @@ def derive(work: Work, A: Matrix) -> None:
     rounded = " The residues are exact; here they and the eigenvalues are rounded." * (
         inverted.real_form != inverted.exact
     )
-    write_answer(work, "Collect the terms entry by entry." + rounded, (r"\Phi(t)", inverted.real_form, RESOLVENT))
+    write_answer(work, "This is the sum of the terms." + rounded, (r"\Phi(t)", inverted.real_form, RESOLVENT))
     transition = work.value("transition_matrix", inverted.exact)
 
     points = work.assumptions.points(parameters(A, transition), 2)

@@ -17,7 +17,8 @@ from symctl.notation.values import tex
 
 # In visible characters.
 LONGEST_FACTOR = 50
-LONGEST_SUM = 500
+LONGEST_SUM = 120
+LONGEST_SUMS = 500
 
 MOST_EXPANDED_PARAMETERS = 2
 HIGHEST_DISCRIMINANT = 6
@@ -64,7 +65,8 @@ def _sums(values: Iterable[sp.Basic]) -> set[sp.RootSum]:
 
 
 def is_unreadable(signal: sp.Basic) -> bool:
-    return bool(_sums([signal])) and length(tex(signal)) > LONGEST_SUM
+    sums = _sums([signal])
+    return any(length(tex(x)) > LONGEST_SUM for x in sums) or (bool(sums) and length(tex(signal)) > LONGEST_SUMS)
 
 
 def require_defined(work: Work, values: Iterable[sp.Expr]) -> None:

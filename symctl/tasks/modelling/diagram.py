@@ -10,7 +10,7 @@ from symctl.algebra.numeric import Evaluator, close
 from symctl.algebra.realisations import equal_functions, in_lowest_terms
 from symctl.algebra.signal_flow import Flow, in_time
 from symctl.algebra.state_variables import StateVariables, coefficient_matrix
-from symctl.algebra.symbols import parameters, s
+from symctl.algebra.symbols import fresh, parameters, s
 from symctl.derivation.work import Work, stated
 from symctl.errors import InputError, UnsolvableError
 from symctl.models.equations import Equation
@@ -64,7 +64,8 @@ def derive(work: Work, equations: list[Equation], input: list[sp.Expr], output: 
     G = coefficient_matrix([flow.right_side(flow.solved[y]) for y in output], input)
     if idle and G.is_zero_matrix:
         raise undetermined(idle, len(equations), len(unknowns) + len(idle))
-    name = over(f"{tex(output[0])}(s)", f"{tex(input[0])}(s)") if len(G) == 1 else "G(s)"
+    letter = fresh("G T F", *(x.difference for x in equations))
+    name = over(f"{tex(output[0])}(s)", f"{tex(input[0])}(s)") if len(G) == 1 else f"{letter}(s)"
     work.show((name, G))
     work.provided(work.assumptions.nonzero(_constants([sp.denom(x) for x in G])))
     tf = record(work, "tf", G)

@@ -146,7 +146,7 @@ def _write_equations(work: Work, equations: list[Equation], states: States, outp
     plain = [y for y in outputs if states.written(y) == states.expressed(y)]
     work.show(*(chain(y) for y in outputs if y not in plain))
     if plain:
-        work.say(f"{in_sentence(plain)} {'are among them' if len(plain) > 1 else 'is one of them'} already.")
+        work.say(f"Nothing is left to do for {in_sentence(plain)}.")
 
 
 def _solved_in_turn(
