@@ -3,17 +3,17 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise, takewhile
+from itertools import pairwise
 
 from symctl.derivation.blocks import Display, Table
 from symctl.rendering.macros import BRACKETS
 from symctl.rendering.tree import Node, Nodes, Shape, parse, rows_of, source
+from symctl.rendering.wide_matrices import without_wide_matrices
 
 Measure = Callable[[Nodes], float]
 
-TALLEST_MATRIX = 24
-
 _QUAD, _TIMES = parse(r"\quad \times")
+_ARGUMENTS = ("(s)", "(t)", "(z)", "(0)", r"(\omega)", r"(j\omega)")
 # Where a line may break, best first.
 _CLAUSE, _RELATION, _TERM, _FACTOR, _INSIDE = range(5)
 
@@ -29,9 +29,8 @@ class Row:
 
 def lay_out(display: Display, width: float, measure: Measure) -> list[Row]:
     """Formulas are aligned at their first relation where all that precedes it is short."""
-    formulas = [
-        nodes for formula in display.formulas for nodes in _without_wide_matrices(parse(formula), width, measure)
-    ]
+    room = width - measure(parse(r"\quad + \quad"))
+    formulas = without_wide_matrices(display.formulas, lambda matrix: measure((matrix,)) <= room)
     heads = [_head(nodes, width, measure) for nodes in formulas]
     indent = max(map(measure, heads))
     widest = max(measure(nodes[len(head) :]) for nodes, head in zip(formulas, heads, strict=True))
@@ -60,58 +59,6 @@ def _head(nodes: Nodes, width: float, measure: Measure) -> Nodes:
     return nodes[:at] if is_equation and measure(nodes[: at + 1]) + widest <= width else ()
 
 
-def _without_wide_matrices(nodes: Nodes, width: float, measure: Measure) -> Iterator[Nodes]:
-    """A matrix that does not fit goes entry by entry: under the formula's own name, or under a letter."""
-    room = width - measure(parse(r"\quad + \quad"))
-
-    def is_wide(node: Node) -> bool:
-        if node.shape is Shape.MATRIX:
-            return measure((node,)) > room or len(rows_of(node)) > TALLEST_MATRIX
-        return False
-
-    letters = (letter for letter in "XYZUGEJ" if letter not in source(nodes))
-    listed: list[Nodes] = []
-
-    def named(part: Nodes) -> Nodes:
-        kept = []
-        for node in part:
-            if is_wide(node):
-                letter = next(letters, "X")
-                listed.extend(_entries(letter, "", node))
-                node = replace(parse(letter)[0], spaced=True)
-            elif node.shape in (Shape.FENCE, Shape.SCRIPT) and (inner := named(node.parts[0])) != node.parts[0]:
-                node = parse(node.source.replace(source(node.parts[0]), source(inner), 1))[0]
-            kept.append(node)
-        return tuple(kept)
-
-    sides = _split(nodes, _RELATION)
-    name = re.fullmatch(r"([^()]{1,14}?)(\([st]\))?", source(sides[0]))
-    bare = list(takewhile(lambda side: len(side) == 2 and side[1].shape is Shape.MATRIX, reversed(sides[1:])))[::-1]
-    if name and any(is_wide(side[1]) for side in bare):
-        if len(working := sides[: -len(bare)]) > 1:
-            yield from _without_wide_matrices(sum(working, ()), width, measure)
-        is_letter = len(parse(name[1])) == 1 and sides[0][0].shape is not Shape.SCRIPT
-        yield from _entries(name[1] if is_letter else f"({name[1]})", name[2] or "", *sum(bare, ()))
-        return
-    nodes = named(nodes)
-    yield (*nodes, *parse(r", \quad \text{where}")) if listed else nodes
-    yield from listed
-
-
-def _entries(stem: str, argument: str, *chain: Node) -> Iterator[Nodes]:
-    """`chain` is a matrix, or relations and matrices in turn."""
-    relations, matrices = (parse("="), chain) if len(chain) == 1 else (chain[::2], chain[1::2])
-    columns, rows = matrices[0].columns, len(rows_of(matrices[0]))
-    for k in range(rows * columns):
-        i, j = divmod(k, columns)
-        index = k + 1 if 1 in (rows, columns) else f"{i + 1}{',' * (max(rows, columns) > 9)}{j + 1}"
-        line = parse(f"{stem}_{{{index}}}{argument}")
-        for number, (relation, matrix) in enumerate(zip(relations, matrices, strict=True)):
-            if not number or source(matrix.parts[k]) != source(matrices[number - 1].parts[k]):
-                line += (replace(relation, spaced=True), *matrix.parts[k])
-        yield line
-
-
 def _split(nodes: Nodes, level: int) -> list[Nodes]:
     def breaks(before: Node, node: Node) -> bool:
         binds = before.shape in (Shape.RELATION, Shape.SIGN, Shape.TIMES, Shape.OPEN)
@@ -123,7 +70,8 @@ def _split(nodes: Nodes, level: int) -> list[Nodes]:
         if level == _TERM:
             return node.shape is Shape.SIGN and not binds
         is_closing = Shape.CLOSE in (node.shape, node.parts[0][0].shape if node.shape is Shape.SCRIPT else None)
-        is_call = before.shape in (Shape.OPERATOR, Shape.GAP) or before.text in ("𝟏", "δ", "'")
+        is_call = before.shape in (Shape.OPERATOR, Shape.GAP) or before.text in ("𝟏", "δ", "Δ", "'", "/")
+        is_call |= node.text in ("/", "'", "!") or (before.shape is not Shape.FENCE and node.source in _ARGUMENTS)
         return not (binds or is_closing or is_call or node.shape is Shape.PUNCTUATION)
 
     cuts = [0, *(k + 1 for k, pair in enumerate(pairwise(nodes)) if breaks(*pair)), len(nodes)]
@@ -195,6 +143,9 @@ class _Lines:
         if node.shape is Shape.FENCE and node.text[0] not in "([" and node.text != ".|":
             left, right = (BRACKETS[sign] * (sign != ".") for sign in node.text)
             return f"{left} {parts[0]} {right}".strip()
+        if node.shape is Shape.MATRIX and node.text in ("cases", "aligned"):
+            gap = r" \quad " if node.text == "cases" else " "
+            return r"; \qquad ".join(gap.join(map(source, row)) for row in rows_of(node))
         if node.shape is Shape.GROUP and len(node.parts[0]) > 1:
             return " ".join(f"{node.text}{{{x.source}}}" if node.text else x.source for x in node.parts[0])
         if node.shape is Shape.WORDS and len(words := re.findall(r" *[^ ]+ *", node.source[6:-1])) > 1:

@@ -8,7 +8,8 @@ import numpy as np
 from symctl.derivation.figures import Numbers, Panel, Span
 from symctl.rendering.geometry import Places, visible_runs
 
-_STEPS = (1, 2, 2.5, 5, 10)
+_STEPS = (1, 2, 5, 10)
+_DECIBELS = (5, 10, 20, 40, 60, 100, 200)
 _ANGLES = (5, 10, 15, 30, 45, 90, 180, 360, 720, 1080, 1800, 3600)
 
 
@@ -19,7 +20,8 @@ class Scale:
     low: float
     high: float
     is_log: bool = False
-    in_degrees: bool = False
+    steps: tuple[int, ...] = ()
+    """The usual steps of its unit."""
 
     def share(self, values: Numbers) -> Numbers:
         values = np.asarray(values, float)
@@ -30,11 +32,11 @@ class Scale:
 
     def ticks(self, most: float) -> list[tuple[float, str]]:
         """Each as its share of the axis and its label, with at most so many gaps between them."""
-        least = abs(self.high - self.low) / max(most, 2.5)
+        least = abs(self.high - self.low) / max(most, 4)
         if self.is_log:
             step: float = math.ceil(least)
-        elif self.in_degrees and 2.5 < least <= _ANGLES[-1]:
-            step = next(x for x in _ANGLES if x >= least)
+        elif self.steps and self.steps[0] / 2 < least <= self.steps[-1]:
+            step = next(x for x in self.steps if x >= least)
         else:
             unit = 10.0 ** math.floor(math.log10(least))
             step = unit * next(x for x in _STEPS if x * unit >= least * (1 - 1e-9))
@@ -68,9 +70,10 @@ def _numerals(values: list[float], step: float) -> list[str]:
 
 def scales_of(panel: Panel) -> tuple[Scale, Scale]:
     x, y = _values(panel)
+    upright = _ANGLES if panel.y_in_degrees else _DECIBELS * panel.y_label.endswith("(dB)")
     return (
-        Scale(*_range(x, panel.x_range, 0.08 * panel.is_plane, panel.log_x), panel.log_x, panel.x_in_degrees),
-        Scale(*_range(y, panel.y_range, 0.08, False), False, panel.y_in_degrees),
+        Scale(*_range(x, panel.x_range, 0.08 * panel.is_plane, panel.log_x), panel.log_x, _ANGLES * panel.x_in_degrees),
+        Scale(*_range(y, panel.y_range, 0.08, False), False, upright),
     )
 
 
