@@ -51,6 +51,10 @@ class BodeFactor:
         return number(self.b), number(self.c)
 
     @cached_property
+    def floats(self) -> tuple[float, float]:
+        return float(self.numbers[0]), float(self.numbers[1])
+
+    @cached_property
     def corner(self) -> sp.Expr:
         """With parameters, it is right only up to its sign."""
         if not (self.b.is_number and self.c.is_number):

@@ -10,6 +10,7 @@ from symctl.algebra.closed_forms import MP, NEGLIGIBLE, agree, bracketed_root, d
 from symctl.algebra.frequency_response import FrequencyResponse
 from symctl.algebra.numeric import Number
 from symctl.algebra.positive_roots import Equation, Frequency
+from symctl.errors import UndecidedError
 
 ZERO = Frequency(sp.S.Zero)
 
@@ -51,6 +52,8 @@ def gain_crossovers(loop: FrequencyResponse) -> list[Crossover]:
         found += [Frequency(decimal(x)) for x in loop.turning_points]
     else:
         found = [ZERO] * (starts_negative(loop) and not loop.unit_magnitude.ascending[0]) + loop.unit_magnitude.roots
+    if any(agree(x.number, root, 1e-29) for x in found for root in loop.form.axis_frequencies):
+        raise UndecidedError("the gain puts a crossover too near a pole or a zero on the imaginary axis to part them")
     return [Crossover(x, phase_margin_at(loop, x.value)) for x in sorted(found, key=lambda x: x.number)]
 
 

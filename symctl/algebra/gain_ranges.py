@@ -161,4 +161,6 @@ class Gains:
         ends = [*self._end_gains, *self._gains_at([*self.loop.turning_points, *self.loop.shape.level_points])]
         cells = [cell for x in self.stable for cell in x.cut(ends)]
         far = [x.inside(share) for x in cells for share, is_open in ((-3, not x.low), (4, x.high == sp.oo)) if is_open]
+        # So extreme a gain would put a crossover all but on a root on the axis.
+        far = [] if self.loop.form.axis_factors else far
         return [self.at(gain) for gain in [*far, *(cell.inside(share) for cell in cells for share in shares)]]

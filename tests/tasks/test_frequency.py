@@ -73,6 +73,11 @@ def test_margins_with_no_closed_form_are_declined():
         symctl.margins(plant="1/(s(s+1))", controller="Kp + Ki/s")
 
 
+def test_a_crossover_that_cannot_be_told_from_a_pole_is_declined():
+    with pytest.raises(symctl.UndecidedError, match="too near a pole"):
+        symctl.margins(plant="1e-60/(s(s^2+1))")
+
+
 def test_margins_with_parameters():
     found = symctl.margins(plant="K/(s(1+Ts)(s+1))").answers
     assert sp.cancel(found["gain_margin"] - (T + 1) / (K * T)) == 0
@@ -164,6 +169,7 @@ def test_the_black_curve_of_a_first_order_lag():
         ("5/(s(s+1)(s+2))", 0, 0),
         ("3(s+1)/(s(s-1))", 1, -1),
         ("1/(s^2(s+1))", 0, 2),
+        ("(s+1)/(s^2(s+9))", 0, 0),
         ("(s+3)/((s^2+4)(s+1))", 0, 2),
         ("-2/(s+1)", 0, 1),
     ],

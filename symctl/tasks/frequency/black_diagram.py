@@ -51,7 +51,7 @@ def derive(
     )
     work.figure(
         rf"The Black diagram{black.values}, with arrows towards rising $\omega$. On the grey contours the "
-        rf"closed loop's gain $\left|{black.loop.letter}/(1 + {black.loop.letter})\right|$ is $\pm 3{DECIBELS}$.",
+        rf"closed loop's gain is $\pm 3{DECIBELS}$.",
         lambda: [black_panel(found)],
     )
     if black.is_loop and not black.values:

@@ -79,7 +79,7 @@ def phase_range(loops: Sequence[Margins], low: float, high: float, levels: Seque
 
 def critical_phase(phase: float) -> float:
     """The odd multiple of 180° from which a phase margin is measured."""
-    return 360 * math.ceil(phase / 360 - 1e-12) - 180
+    return 360 * math.ceil(phase / 360 - 1e-9) - 180
 
 
 def _mark_margins(found: Margins, gains: list[Mark], phases: list[Mark], low: float) -> None:

@@ -9,18 +9,20 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from symctl.algebra.closed_forms import MP, number
 from symctl.algebra.margins import Margins
 from symctl.derivation.figures import Curve, Mark, Marker, Panel, Pen, Point
 from symctl.derivation.work import Work
-from symctl.tasks.frequency.sweep import band, marked_frequencies, phase_at, short, sweep
+from symctl.tasks.frequency.sweep import band, decibels_at, marked_frequencies, phase_at, short, sweep
 
 REACH = 1.3
 """How far beyond the part that is to scale infinity is drawn, as a multiple of that part's radius."""
 CROWDED = 7
 """The radius from which -1 is too near the origin to see what happens there."""
+GAP = 7
+"""Degrees by which each of two ends that meet at infinity is drawn aside, so that its side of the axis shows."""
 MOST_POINTS = 900
 AXES = "real part", "imaginary part"
 
@@ -82,9 +84,19 @@ class Sketch:
         )
         return float(max([*ends, *(loop.form.magnitude(x) for x in loop.shape.level_points)], default=1))
 
+    @cached_property
+    def gap(self) -> float:
+        """The turn of the end at ω = 0⁺, towards the side on which the curve runs."""
+        form = self.found.loop.form
+        is_crossed_outside = any(number(x.margin) * self.size < 1 for x in self.found.phase_crossovers)
+        if form.integrators <= 0 or form.integrators % 2 or is_crossed_outside or self.poles:
+            return 0
+        slope = MP.fsum(x.power * x.numbers[0] for x in form.factors) - form.numbers[1]
+        return GAP * float(MP.sign(MP.chop(slope, 1e-30)))
+
     def value(self, frequency: float) -> complex:
         form = self.found.loop.form
-        return cmath.rect(float(min(form.magnitude(MP.mpf(frequency)), 1e100)), math.radians(phase_at(form, frequency)))
+        return cmath.rect(10 ** min(decibels_at(form, frequency) / 20, 100), math.radians(phase_at(form, frequency)))
 
     def placed(self, value: complex) -> complex:
         """Where a value is drawn."""
@@ -137,9 +149,12 @@ class Sketch:
         loop = self.found.loop
         scale = self.size * (1 + REACH) if self.is_unbounded else max(self.size, 0.3)
         branches = self.branches(self.placed, scale)
+        for k, x in enumerate(takewhile(lambda x: abs(x) > self.size, branches[0])):
+            share = (abs(x) - self.size) / (scale - self.size) if self.gap else 0
+            branches[0][k] = x * cmath.rect(1, math.radians(self.gap) * share**4)
         marks = self._halves(branches, 2, True) + self._crossings(self.placed, scale)
         first, last = branches[0][0], branches[-1][-1]
-        if loop.shape.integrators > 0 and loop.shape.integrators % 2:
+        if self.gap or (loop.shape.integrators > 0 and loop.shape.integrators % 2):
             marks += [
                 Point(first.real, side * first.imag, rf"$\omega = 0^{{{sign}}}$")
                 for side, sign in ((1, "+"), (-1, "-"))
@@ -154,9 +169,9 @@ class Sketch:
 
     def _arcs(self, radius: float) -> list[Mark]:
         loop, form = self.found.loop, self.found.loop.form
-        turns = []
+        turns: list[tuple[float, float]] = []
         if form.integrators > 0:
-            turns.append((form.sign_angle + 90.0 * form.integrators, 180 * form.integrators))
+            turns.append((form.sign_angle + 90 * form.integrators - self.gap, 180 * form.integrators - 2 * self.gap))
         for frequency, order in self.poles:
             start = phase_at(form, frequency * (1 - 1e-9))
             turns += [(start, 180 * order), (180 * order - start, 180 * order)]

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable, Sequence
 
-from symctl.algebra.bode_form import BodeForm
-from symctl.algebra.closed_forms import MP, number
+from symctl.algebra.bode_form import BodeFactor, BodeForm
+from symctl.algebra.closed_forms import number
 from symctl.algebra.margins import Margins
 
 POINTS = 200
@@ -13,7 +13,8 @@ ASIDE = 1e-4
 
 
 def marked_frequencies(found: Margins) -> list[float]:
-    return [float(x.frequency.number) for x in (*found.gain_crossovers, *found.phase_crossovers) if x.frequency.number]
+    places = (x.frequency.number for x in (*found.gain_crossovers, *found.phase_crossovers))
+    return [float(x) for x in places if x and not found.loop.is_singular_at(x)]
 
 
 def band(loops: Sequence[Margins]) -> tuple[float, float]:
@@ -37,11 +38,21 @@ def sweep(form: BodeForm, low: float, high: float, marked: Iterable[float] = ())
 
 
 def decibels_at(form: BodeForm, frequency: float) -> float:
-    return float(20 * MP.log10(form.magnitude(MP.mpf(frequency))))
+    """In floats, which cannot tell a frequency from a root on the axis that lies within their last digit."""
+    sizes = [(min(math.hypot(*_parts(x, frequency)) or 1e-16, 1e308), x.power) for x in form.factors]
+    sizes += [(abs(float(form.numbers[0])), 1), (frequency, -form.integrators)]
+    return 20 * sum(power * math.log10(size) for size, power in sizes)
+
+
+def _parts(factor: BodeFactor, frequency: float) -> tuple[float, float]:
+    """The imaginary and the real part."""
+    b, c = factor.floats
+    return b * frequency, 1 - c * frequency * frequency
 
 
 def phase_at(form: BodeForm, frequency: float) -> float:
-    return float(form.phase(MP.mpf(frequency)))
+    turned = sum(x.power * math.atan2(*_parts(x, frequency)) for x in form.factors)
+    return form.sign_angle - 90 * form.integrators + math.degrees(turned - float(form.numbers[1]) * frequency)
 
 
 def short(value: float) -> str:
