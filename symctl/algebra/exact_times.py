@@ -15,15 +15,14 @@ HIGHEST_POWER = 30
 
 def exact_time(signal: sp.Expr, time: sp.Expr) -> sp.Expr:
     """The zero of the signal that is known to 25 digits as `time`: in closed form, or else that decimal."""
-    rates = _by_rate(signal)
-    return _shortened(time, _zeros(rates, time) if rates and time else [])
+    return _shortened(time, _zeros(by_rate(signal), time) if time and _is_plain(signal) else [])
 
 
 def exact_value(signal: sp.Expr, time: sp.Expr, value: sp.Expr) -> sp.Expr:
     """The signal's value at a time, which is known to 25 digits as `value`: in closed form, or else that decimal."""
-    if time.has(sp.Float) or (rates := _by_rate(signal)) is None:
+    if time.has(sp.Float) or not _is_plain(signal):
         return value
-    terms = (sp.expand(weight.xreplace({t: time})) * sp.exp(rate * time) for rate, weight in rates.items())
+    terms = (sp.expand(weight.xreplace({t: time})) * sp.exp(rate * time) for rate, weight in by_rate(signal).items())
     total = sp.Add(*terms)
     return _shortened(value, [total, sp.expand(total)])
 
@@ -40,10 +39,13 @@ def _has_low_powers(value: sp.Expr) -> bool:
     return all(x.is_Rational and max(abs(x.p), x.q) <= HIGHEST_POWER for x in shares)
 
 
-def _by_rate(signal: sp.Expr) -> dict[sp.Expr, sp.Expr] | None:
-    """The signal as Σ weight(t)·exp(rate·t); None if it has a root with no closed form or a pair of real surds."""
-    if signal.has(sp.Float, sp.RootSum, sp.cosh, sp.sinh):
-        return None
+def _is_plain(signal: sp.Expr) -> bool:
+    """Whether it has neither a root with no closed form nor a pair of real surds."""
+    return not signal.has(sp.Float, sp.RootSum, sp.cosh, sp.sinh)
+
+
+def by_rate(signal: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+    """The signal as Σ weight(t)·exp(rate·t)."""
     rates: dict[sp.Expr, sp.Expr] = {}
     # Left in sight, exp(-t) would be multiplied into a sum below the line.
     decays = {x: sp.Dummy() for x in signal.atoms(sp.exp) if x.has(t)}
@@ -63,7 +65,7 @@ def _zeros(rates: dict[sp.Expr, sp.Expr], near: sp.Expr) -> Iterator[sp.Expr]:
         return
     elif len(rates) == 2:
         (p, a), (q, b) = sorted(rates.items())
-        yield sp.log(-a / b) / (q - p)
+        yield sp.log(sp.cancel(-a / b)) / (q - p)
     elif all(rate.is_Rational for rate in rates):
         # The rates are multiples of one unit, so the signal is a polynomial in x = exp(-unit·t).
         slowest = max(rates)

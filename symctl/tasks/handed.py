@@ -21,6 +21,8 @@ HAT_NOTE = "A hat marks a setting whose name is also that of a parameter."
 
 def kept(work: Work, name: str, value: sp.Expr, latex: str | None = None) -> sp.Expr:
     """Record a value with `DIGITS` digits, and hand back the one to go on with."""
+    if work.is_replaced(name) and not work.steps:
+        work.step("Given values", "The problem states these.")
     handed = work.value(name, rounded(value), latex)
     if handed.is_infinite and not value.is_infinite:
         raise InputError(f"{name} must be finite")

@@ -12,7 +12,7 @@ from symctl.notation.formulas import decimal_side
 from symctl.notation.units import DEGREES, RAD_PER_S, with_unit
 from symctl.notation.values import tex
 from symctl.tasks.achieved import measured
-from symctl.tasks.handed import quotient
+from symctl.tasks.handed import kept, quotient
 from symctl.tasks.modes import plain
 
 STANDARD_FORM = r"\frac{\omega_{n}^{2}}{s^{2} + 2 \xi \omega_{n} s + \omega_{n}^{2}}"
@@ -32,7 +32,7 @@ def write_damping(work: Work, overshoot: sp.Expr | None, damping: sp.Expr | None
     if (overshoot is None) == (damping is None):
         raise InputError(f"give overshoot or damping{', not both' * (damping is not None)}")
     if damping is not None:
-        return require_positive(work, "damping", work.value("damping", require_positive(work, "damping", damping)))
+        return require_positive(work, "damping", kept(work, "damping", require_positive(work, "damping", damping)))
     assert overshoot is not None
     work.step(
         "Damping",
@@ -72,7 +72,7 @@ def write_natural_frequency(work: Work, rise_time: sp.Expr | None, natural_frequ
     if natural_frequency is None:
         return None
     require_positive(work, "natural_frequency", natural_frequency)
-    return require_positive(work, "natural_frequency", work.value("natural_frequency", natural_frequency))
+    return require_positive(work, "natural_frequency", kept(work, "natural_frequency", natural_frequency))
 
 
 def write_speed(

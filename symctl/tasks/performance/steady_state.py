@@ -78,6 +78,8 @@ def _write_stability(work: Work, loop: Loop) -> list[str | Display]:
         )
         return require_stable_with_delay(work, loop.open_loop, _NONE)
     polynomial = tidy(characteristic.of_loop(work, loop))
+    if polynomial == 0:
+        raise InputError("characteristic_polynomial must not be zero")
     if polynomial.has(s):
         write_table(work, polynomial, "Stability", named=False)
         work.say("An error settles only in a stable loop, whose first column has a single sign.")

@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from symctl.algebra.exact_times import by_rate
 from symctl.algebra.scaled_steps import Scaled
 from symctl.algebra.symbols import t
 from symctl.derivation.work import Work
@@ -30,7 +31,11 @@ def _line(symbol: str, signal: sp.Expr) -> str:
 
 def _gathered(signal: sp.Expr) -> sp.Expr:
     """One term for each exponential, without what is left of a decimal that should have cancelled."""
-    terms = sp.Add.make_args(sp.expand_mul(signal))
-    largest = max(abs(x.as_coeff_Mul()[0]) for x in terms)
-    kept = [x for x in terms if is_exact(x) or abs(x.as_coeff_Mul()[0]) > largest * 1e-17]
-    return sp.collect(sp.Add(*kept), list(sp.ordered(x for x in signal.atoms(sp.exp) if x.has(t))), exact=True)
+    rates = {rate: sp.Add.make_args(weight) for rate, weight in by_rate(signal).items()}
+    least = 1e-17 * max(abs(x.as_coeff_Mul()[0]) for terms in rates.values() for x in terms)
+    return sp.Add(
+        *(
+            sp.Mul(sp.Add(*(x for x in terms if is_exact(x) or abs(x.as_coeff_Mul()[0]) > least)), sp.exp(rate * t))
+            for rate, terms in rates.items()
+        )
+    )
