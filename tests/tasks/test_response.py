@@ -94,6 +94,12 @@ def test_the_method_decides_the_working_and_there_is_a_figure():
     assert "The output against time" in text_of(laplace) and "Free response" in text_of(laplace)
 
 
+def test_the_steady_state_is_what_outlasts_the_transients():
+    assert "y(t) → 3" in text_of(symctl.response(tf="6/(s^2+4s+2)"))
+    assert "steady state" in text_of(symctl.response(tf="1/(s+1)", input="sin(pi t)"))
+    assert "steady state" not in text_of(symctl.response(tf="1/(s^2+s-1)"))
+
+
 def test_a_symbolic_response_excludes_resonance():
     answers = symctl.response(tf="1/(s+b)", input="exp(-a t)").answers
     assert not holds(answers["valid_when"], a=2, b=2) and holds(answers["valid_when"], a=1, b=2)

@@ -24,7 +24,7 @@ from symctl.notation.values import tex
 FEWEST_SAMPLES, MOST_SAMPLES = 240, 900
 SAMPLES_A_PERIOD = 24
 
-_PENS = (Pen.MAIN, Pen.SECOND, Pen.THIRD, Pen.FOURTH)
+PENS = (Pen.MAIN, Pen.SECOND, Pen.THIRD, Pen.FOURTH)
 
 
 @dataclass
@@ -42,7 +42,7 @@ class Course:
     def _evaluators(self) -> list[Evaluator]:
         return [Evaluator({t: mpmath.mpf(time)}) for time in self.times]
 
-    def curves(self, signal: Matrix, letter: str, pens: Sequence[Pen] = _PENS) -> list[Curve]:
+    def curves(self, signal: Matrix, letter: str, pens: Sequence[Pen] = PENS) -> list[Curve]:
         names = [f"${letter}_{{{k + 1}}}$" if len(signal) > 1 else f"${letter}$" for k in range(len(signal))]
         with mpmath.workdps(30):
             values = [[float(at(entry).real) for at in self._evaluators] for entry in signal]
@@ -61,8 +61,9 @@ class Course:
             marks += [Guide(y=float(value)), Point(end, float(value), _note(value), Marker.NONE)]
         return Panel(marks, "$t$", "output", (0, end))
 
-    def state(self, x: Signals) -> Panel:
-        return Panel(self.curves(x.real_form, "x"), "$t$", "state", (0, self.times[-1]))
+    def state(self, x: Signals, first: int) -> list[Panel]:
+        """As many states as there are pens, from one of them on."""
+        return [Panel(self.curves(x.real_form, "x")[first : first + len(PENS)], "$t$", "state", (0, self.times[-1]))]
 
 
 def _note(value: sp.Expr) -> str:
@@ -81,6 +82,8 @@ def _times(transforms: Sequence[Matrix], switches: Sequence[sp.Expr]) -> list[fl
         span = 0
     end = last + max(span, last / 2)
     fastest = max((p.imag for p in poles if abs(p.real) * end < 20), default=0)
+    if fastest:
+        end = min(end, max(1.5 * last, last + 2 * math.pi / fastest * MOST_SAMPLES / SAMPLES_A_PERIOD))
     count = min(max(FEWEST_SAMPLES, int(SAMPLES_A_PERIOD * fastest * end / (2 * math.pi))), MOST_SAMPLES)
     edges = [jump + side * end * 1e-9 for jump in jumps for side in (-1, 1)]
     return sorted([end * 1e-9, *(end * k / count for k in range(1, count + 1)), *edges])

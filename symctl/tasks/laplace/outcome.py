@@ -1,6 +1,7 @@
 """What a response looks like, and the checks that it solves its problem."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import mpmath
 import sympy as sp
@@ -17,7 +18,7 @@ from symctl.models.state_space import StateSpace
 from symctl.models.transfer import TransferFunction
 from symctl.notation.formulas import decimal_side, is_exact, length
 from symctl.notation.values import tex
-from symctl.tasks.laplace.curves import Course
+from symctl.tasks.laplace.curves import PENS, Course
 from symctl.tasks.laplace.drive import Drive
 from symctl.tasks.laplace.transition import LONGEST_CHECK, matches_exponential
 
@@ -59,7 +60,8 @@ def write_behaviour(work: Work, response: Response) -> None:
         if y:
             work.figure(f"The output against time.{kicks}", lambda: [course.output(u, y, response.parts, final)])
         if x and not (y and y.exact == x.exact):
-            work.figure(f"The state against time.{kicks}", lambda: [course.state(x)])
+            for first in range(0, x.exact.rows, len(PENS)):
+                work.figure(f"The state against time.{kicks}", partial(course.state, x, first))
 
 
 def _lasting(work: Work, signal: sp.Expr) -> sp.Expr | None:
@@ -69,10 +71,12 @@ def _lasting(work: Work, signal: sp.Expr) -> sp.Expr | None:
     late = signal.xreplace(
         {x: sp.Integer(isinstance(x, sp.Heaviside)) for x in signal.atoms(sp.Heaviside, sp.DiracDelta)}
     )
-    kept = []
-    for term in sp.Add.make_args(sp.expand_mul(late.replace(sp.cosh, _halves(1)).replace(sp.sinh, _halves(-1)))):
-        rate = sp.Add(*(x.args[0].diff(t) for x in sp.Mul.make_args(term) if isinstance(x, sp.exp)))
-        if rate == 0 and not any(x.has(t) for x in term.atoms(sp.exp)):
+    late, kept = late.replace(sp.cosh, _halves(1)).replace(sp.sinh, _halves(-1)), []
+    # Multiplied out as they are, exponentials would move into denominators.
+    marks = {x: sp.Dummy() for x in late.atoms(sp.exp) if x.has(t)}
+    for term in sp.Add.make_args(sp.expand_mul(late.xreplace(marks))):
+        rate = sp.Add(*(x.args[0].diff(t) * term.as_powers_dict().get(mark, 0) for x, mark in marks.items()))
+        if not term.has(*marks.values()):
             kept.append(term)
         elif rate.has(t, sp.I) or work.assumptions.signs(rate) != {-1}:
             return None

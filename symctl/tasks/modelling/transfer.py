@@ -66,7 +66,7 @@ def derive(work: Work, A: Matrix, B: Matrix, C: Matrix, D: Matrix | None) -> Non
     is_own = is_own or equal_functions(G, model.numerators() / characteristic_polynomial(A))
     notes = _write_hidden_modes(work, model, poles) if is_own else []
     roots = _write_poles_and_zeros(work, G, poles, is_named=is_named and tf == found)
-    lines = [rf"\text{{{name}: }} " + (root_list(x.factors) or r"\text{none}") for name, x in roots.items()]
+    lines = [rf"\text{{{name}:}} \quad " + (root_list(x.factors) or r"\text{none}") for name, x in roots.items()]
     if is_named:
         lines = [*definition_lines(resolvent.factors), *(abbreviated(line, resolvent.factors) for line in lines)]
     work.answer(
