@@ -143,7 +143,7 @@ def numerically(work: Work, equation: Equation, even: sp.Expr) -> tuple[Matrix, 
     largest = max(abs(x) for x in found.P)
     exponent = math.ceil(mpmath.log10(found.error + largest / 10 ** (DIGITS - 1) or 10**-DIGITS))
     work.say(
-        f"The entries are printed rounded. They are computed to {DIGITS} digits, and proved to lie within "
+        f"The entries of $P$, which are printed rounded, are computed to {DIGITS} digits and proved to lie within "
         f"$10^{{{exponent}}}$ of the exact ones. The proof bounds the error by the residual, in rational arithmetic."
     )
     return found.P, poles, sp.Integer(10) ** exponent

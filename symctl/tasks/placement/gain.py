@@ -17,6 +17,7 @@ from symctl.algebra.matrices import (
 from symctl.algebra.one_input import one_input
 from symctl.algebra.rank_loss import require_modest
 from symctl.algebra.roots import factors_of
+from symctl.algebra.symbols import parameters
 from symctl.errors import UnsolvableError
 from symctl.notation.formulas import times
 from symctl.notation.values import in_sentence, tex
@@ -52,6 +53,9 @@ def _derive(design: Design, A: Matrix, B: Matrix, wanted: Wanted) -> Matrix:
         work.step(
             side.quality.capitalize(), f"Every pole can be placed exactly when the {side.quality} matrix has full rank."
         )
+        for x in parameters(A, B):
+            if x.name in (design.gain_name, *["N" if side.is_dual else "M"] * (design.method == "canonical")):
+                work.say(f"Within entries, ${x.name}$ is the parameter, and not the matrix that has that name below.")
     whole = krylov_matrix(A, B)
     found = rank(whole)
     blocks = side.blocks(n, design.A, design.B)

@@ -19,7 +19,7 @@ from symctl.tasks.structure import hidden_modes
 from symctl.tasks.structure.sides import Side
 from symctl.tasks.structure.verification import verify_conditions
 
-CASE_LINKS = (r": \quad \text{rank }", r"; \quad \text{modes lost: }", r"; \quad \text{they decay: }")
+LONGEST_ROW = 50
 
 
 def conclude(
@@ -88,8 +88,12 @@ def _write_cases(work: Work, side: Side, A: Matrix, B: Matrix, cases: list[Case]
     )
     rows = [_case_row(A, B, case, known) for case in cases[:MOST_CASES] if not case.unsolved]
     short = [row for row in rows if length("".join(row)) <= LONGEST_WORKING]
-    if short:
-        work.table(short, header=("case", "rank", "modes lost", "they decay"), links=CASE_LINKS)
+    if any(length("".join(row)) > LONGEST_ROW for row in short):
+        for equations, found, modes, decays in short:
+            work.say(f"Where ${equations}$, the rank is {found}.")
+            work.show(rf"\text{{modes lost:}} \quad {modes}", rf"\text{{they decay:}} \quad {decays}")
+    elif short:
+        work.table(short, header=("case", "rank", "modes lost", "they decay"))
     if unsolved := [(_equations(case),) for case in cases if case.unsolved]:
         work.say("These equations have no short solution, so the modes that are lost there are not found:")
         work.show(*unsolved)
