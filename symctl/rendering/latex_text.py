@@ -5,6 +5,7 @@ import unicodedata
 
 from symctl.rendering.macros import SYNONYMS
 from symctl.rendering.paragraphs import Paragraph
+from symctl.rendering.tree import parse, source
 
 _IN_FONT = re.compile("[ -~¡-ÿĀ-ĥĨ-ķĹ-ľŁ-ňŊ-ťŨ-žȘ-ț‘’‚“”„–—…•†‡‰€™‹›]")
 _ESCAPED = {
@@ -20,7 +21,8 @@ _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0304"
 
 
 def paragraph(item: Paragraph) -> str:
-    return "".join(f"${maths(x)}$" if is_maths else plain(x) for is_maths, x in item.spans)
+    """Parsing lets only the allowed macros through."""
+    return "".join(f"${maths(source(parse(x)))}$" if is_maths else plain(x) for is_maths, x in item.spans)
 
 
 def maths(latex: str) -> str:

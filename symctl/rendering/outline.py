@@ -18,7 +18,8 @@ from symctl.rendering.statements import statement_items
 GREEN, AMBER, RED = "1e6b3c", "8a5200", "a3141e"
 _COLOURS = {"correct": GREEN, "rounded": GREEN, "wrong": RED}
 _DETAILS = ("course", "author", "date")
-_ANSWERED_BY_A_FIGURE = ("bode", "nichols", "nyquist", "root-locus", "op-amp")
+_DRAWN = ("bode", "nichols", "nyquist", "root-locus", "op-amp")
+"""The tasks whose figures are part of the answer."""
 
 
 @dataclass(frozen=True)
@@ -129,9 +130,10 @@ def _without_values(statement: str) -> str:
 
 
 def _answers(record: Record) -> Iterator[Step]:
-    blocks = [block for step in record.steps for block in blocks_of(step)]
-    kept: list[Block] = [x for x in blocks if isinstance(x, Box)]
-    kept += [x for x in blocks if isinstance(x, Figure) and record.task in _ANSWERED_BY_A_FIGURE]
+    """A box keeps the sentence before it, which may say that the answer is approximate or one of many."""
+    steps = [blocks_of(step) for step in record.steps]
+    kept: list[Block] = [x for own in steps for x in own if isinstance(x, Figure) and record.task in _DRAWN]
+    kept += [x for own in steps if any(isinstance(y, Box) for y in own) for x in own if not isinstance(x, Figure)]
     if kept:
         yield Step("Answer", tuple(kept))
 
@@ -185,7 +187,7 @@ def _marking(marking: Marking) -> Iterator[Item]:
             place = f"{'Line ' * isinstance(remark.place, int)}{remark.place}"
             yield Heading(3, one_line(f"{place}: {remark.verdict}"), _COLOURS.get(remark.verdict, AMBER))
             yield from _items(filter(None, (remark.written, *remark.reason)))
-    yield Answer((Paragraph.of(marking.summary),))
+    yield Answer(tuple(_items([Plain(marking.summary)])))
 
 
 def _items(blocks: Iterable[Block]) -> Iterator[Item]:

@@ -7,6 +7,7 @@ from symctl.rendering.tree import Node, Nodes, Shape, rows_of
 
 _UP = str.maketrans("0123456789−+⊤", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ᵀ")
 _DOWN = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_FONTS = {r"\mathbb": str.maketrans("CNQRZ", "ℂℕℚℝℤ"), r"\mathcal": str.maketrans("FHL", "ℱℋℒ")}
 _BINDING = (Shape.SIGN, Shape.TIMES, Shape.RELATION, Shape.PUNCTUATION, Shape.GAP, Shape.OPEN, Shape.CLOSE)
 
 
@@ -86,7 +87,7 @@ def _text(node: Node) -> str:
             body = inline(node.parts[0])
             return f"[{body}]" if node.text == ".|" else f"{left.strip('.')}{body}{right.strip('.')}"
         case Shape.GROUP:
-            return inline(node.parts[0])
+            return inline(node.parts[0]).translate(_FONTS.get(node.text, {}))
         case Shape.ACCENT:
             return unicodedata.normalize("NFC", inline(node.parts[0]) + node.text)
         case Shape.SCRIPT:

@@ -161,3 +161,14 @@ def test_characters_outside_the_fonts_of_pdflatex(tmp_path):
     sheet = solved(tmp_path, 'title = "ω² ≤ ξ ẋ é 制"\n[[problem]]\ntask = "stability"\nA = -1')
     with pytest.warns(UserWarning, match="lack '制';"):
         assert "[U+5236]" in saved_text(sheet, tmp_path / "sheet.pdf", engine="latex")
+
+
+@pytest.mark.parametrize("link", ["red.png", "../{folder.name}/red.png", "{folder}/red.png", "file://{folder}/red.png"])
+def test_a_drawing_cannot_pull_in_another_file(link, tmp_path):
+    PIL.Image.new("RGB", (9, 9), "red").save(tmp_path / "red.png")
+    (tmp_path / "loop.svg").write_text(
+        '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9">'
+        f'<image href="{link.format(folder=tmp_path)}" width="9" height="9"/></svg>'
+    )
+    (solution,) = solved(tmp_path, "[[problem]]\ntask = 'stability'\nA = -1\nimage = 'loop.svg'").solutions
+    assert "not a usable SVG" in solution.error
