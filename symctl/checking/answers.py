@@ -5,9 +5,10 @@ from typing import Any, TypeVar
 
 import sympy as sp
 
-from symctl.checking.claims import LISTS, Claim, ClaimReader, symbols_of
+from symctl.checking.claims import LISTS, Claim, symbols_of
 from symctl.checking.findings import Finding
 from symctl.checking.matching import Matcher
+from symctl.checking.readings import ClaimReader
 from symctl.checking.verdicts import Verdict
 from symctl.declaration import Kind
 from symctl.derivation.record import Record

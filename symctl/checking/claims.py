@@ -1,9 +1,8 @@
-"""A claim, from what was typed to the values that it may mean."""
+"""A claimed value, read with its digits and in the shape of its step."""
 
 import copy
-import itertools
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from decimal import Decimal
@@ -24,7 +23,7 @@ from symctl.errors import InputError
 from symctl.reading.names import key
 from symctl.reading.objects import exact_number
 from symctl.reading.parser import Parser
-from symctl.reading.reader import Reader, as_lists, parts
+from symctl.reading.reader import Reader, parts
 from symctl.reading.units import without_unit
 from symctl.reading.values import Builder, from_coefficients
 
@@ -35,13 +34,13 @@ FLOAT_DIGITS = 12
 
 LISTS = (Kind.LIST, Kind.SET, Kind.ROOTS)
 _MATRICES = (Kind.MATRIX, Kind.COLUMNS, Kind.TRANSFORM_MATRIX, Kind.SIGNAL_MATRIX)
-_SIGNALS = (Kind.SIGNAL, Kind.SIGNAL_MATRIX)
-_FUNCTIONS = (Kind.POLYNOMIAL, Kind.TRANSFORM, Kind.TRANSFORM_MATRIX, *_SIGNALS)
+SIGNALS = (Kind.SIGNAL, Kind.SIGNAL_MATRIX)
+_FUNCTIONS = (Kind.POLYNOMIAL, Kind.TRANSFORM, Kind.TRANSFORM_MATRIX, *SIGNALS)
 _RATIOS = ("gain_margin", "K", "critical_gain", "magnitude")
 _COUNTS = ("system_type", "encirclements", "rank", "rhp_roots", "axis_roots", "open_loop_rhp_poles")
 
 
-class _ForeignName(InputError):
+class ForeignNameError(InputError):
     """A name that is no parameter of the problem."""
 
 
@@ -56,8 +55,8 @@ def symbols_of(value: Any) -> set[sp.Symbol]:
     return {x for part in parts(value) for x in part.free_symbols}
 
 
-class ClaimReader(Reader):
-    """Reads one claim with the names of its problem, and in the shape of the right value."""
+class ValueReader(Reader):
+    """Reads one value with the names of its problem, and in the shape of the right value."""
 
     def __init__(
         self, reader: Reader, name: str, kind: Kind, values: Mapping[str, Any], parameters: set[sp.Symbol]
@@ -78,85 +77,15 @@ class ClaimReader(Reader):
         self._references = {name: x for name, x in others.items() if x is not None} | own
         self._references |= {spellings.INFINITY: sp.oo, spellings.DEGREE: sp.pi / 180}
 
-    def readings(self, raw: Any) -> list[list[Claim]]:
-        """Each way to read the claim, the likeliest first; each has a value for every side of a chain."""
-        raw = as_lists(sorted(raw, key=str) if isinstance(raw, set | frozenset) else raw)
-        if isinstance(raw, str):
-            raw = layouts.with_names_put_in(spellings.cleaned(raw))
-        found, errors = list[list[Claim]](), []
-        for variant, style in itertools.product(self._spellings(raw), self._styles(str(raw))):
-            self.style = style
-            try:
-                if (sides := self._chain(variant)) and [x.value for x in sides] not in [
-                    [x.value for x in y] for y in found
-                ]:
-                    found.append(sides)
-            except InputError as error:
-                errors.append(error)
-        if not found:
-            raise errors[0]
-        return found
-
-    def _styles(self, text: str) -> Iterator[Style]:
-        logarithms = ["log10", "ln"] if re.search("log(?!10)", text) else ["ln"]
-        is_gain = self.kind is Kind.DECIBELS or self.name == "magnitude" or "dB" in text
-        degrees = [True, False] if self._is_angle and re.search("a(?:rc)?(?:tan|sin|cos)", text) else [False]
-        for logarithm, is_in_degrees, is_percentage in itertools.product(
-            logarithms if is_gain else logarithms[::-1],
-            degrees[::-1] if re.search("pi|π", text) else degrees,
-            [True, False] if self.kind is Kind.SHARE else [False],
-        ):
-            yield Style(logarithm, is_in_degrees, is_percentage, is_ragged=self.name.endswith("_table"))
-
     @property
     def _is_angle(self) -> bool:
         return self.kind is Kind.ANGLE or self.name.endswith("_angles")
-
-    def _spellings(self, raw: Any) -> Iterator[Any]:
-        if not isinstance(raw, str):
-            yield raw
-            return
-        text = layouts.as_table(raw) if self.name.endswith("_table") else raw
-        yield (text := layouts.as_signal(text) if self.kind in _SIGNALS else text)
-        yield from spellings.without_tight_commas(text)
-        if isinstance(self.right, sp.MatrixBase) and len(self.right) > 1:
-            yield from layouts.as_matrices(text, self.right.shape, is_symmetric=self.name in ("P", "Q", "P_t"))
-        elif self.kind in LISTS and re.fullmatch(r"[^\s,;=\[\]{}]+(?: +[^\s,;=\[\]{}]+)+", text):
-            yield f"[{text}]"
-
-    def _chain(self, raw: Any) -> list[Claim]:
-        """The values of `K = 2√2 ≈ 2.83`, without the name and the formula in letters."""
-        if not isinstance(raw, str) or self.kind in (Kind.CONDITION, Kind.VALUES, Kind.NAMES):
-            return [self._claim(raw)]
-        if self.kind in LISTS:
-            return list(map(self._claim, spellings.sides(spellings.as_list(raw))))
-        sides = spellings.sides(raw)
-        if self.kind is Kind.POLYNOMIAL and len(sides) > 1 and sides[-1] == "0":
-            sides.pop()
-        while len(sides) > 1 and self._is_label(sides[0]):
-            sides.pop(0)
-        return list(map(self._claim, sides))
-
-    def _is_label(self, text: str) -> bool:
-        """Whether a side is a name or a formula in names, such as Φ(t) or det(sI - A), and not a value."""
-        if re.fullmatch(
-            rf"%?{spellings.NAME}\s*%?(?:\((?:[stpz%]|j?\s*(?:ω|\\?omega|w)|\+?\s*{spellings.INFINITY}\s*)\))?", text
-        ):
-            return not re.fullmatch(r"s|pi|π|\\pi|(?:exp|sin|cos)\(t\)", text)
-        try:
-            self._claim(text)
-        except _ForeignName:
-            return True
-        except InputError:
-            is_list = len(spellings.split(text, "[,;]")) > 1
-            return not is_list and bool(re.match(r"[^\W\d]|\\|\||\(s\s*I|1\s*\+|20\s*\\?log", text))
-        return False
 
     def _claim(self, raw: Any) -> Claim:
         self.style = replace(self.style, keeps_digits=False)
         value = self._value(raw)
         if self.kind is not Kind.NAMES and (foreign := sorted(x.name for x in symbols_of(value) - self.allowed)):
-            raise _ForeignName(f"it holds the name {foreign[0]}, which cannot stand in this answer")
+            raise ForeignNameError(f"it holds the name {foreign[0]}, which cannot stand in this answer")
         if any(x.has(sp.nan, sp.zoo) for x in parts(value)):
             raise InputError("it has no value")
         self.style = replace(self.style, keeps_digits=True)
