@@ -24,6 +24,7 @@ _BODY = r"\((?:[^()]|\([^()]*\))*\)|(?:\\?[^\W\d]|\{)[\w{}\\'\u0307]{0,80}(?:\(t
 _FRACTION = re.compile(rf"\\[dt]?frac\s*\{{\s*{_D}(?P<above>{_POWER})(?P<body>{_BRACED}*)\}}\s*\{{\s*{_DT}\s*\}}")
 _SLASH = re.compile(rf"{_D}(?P<above>{_POWER}) ?(?P<body>{_BODY}|) ?/ ?{_DT}")
 _CALL = re.compile(r"(?:(diff|Derivative)|int|[iI]ntegral|integrate)(?=\()")
+_DEVIATION = re.compile(r"(?:Δ|\\Delta(?![A-Za-z]) ?)(?![Δt]|\\Delta|\\cdot|\\left|\\times)(?=[^\W\d_]|\\[a-zA-Z])")
 _TAU = r"(?:\\tau|tau|τ)"
 _INTEGRAL = re.compile(
     r"(?:\\int(?![A-Za-z])|∫|int(?:egral)?(?=(?:\((?:[^()]|\([^()]*\))*\)| [^=;,\n]*?) ?dt\b))"
@@ -71,6 +72,11 @@ class DerivativeScanner(Scanner):
             return self.accented(len(match[1] or match[2]))
         if count := self.marks():
             return [_PRIME] * count
+        if self.take(_DEVIATION):
+            (kind, name), *primes = self.scan() or [(Type.MARK, "")]
+            if kind not in (Type.WORD, Type.NAME):
+                raise self.source.error("Δ must stand directly before the name of a signal", self.at - 1)
+            return [(Type.NAME, f"Delta_{name}"), *primes]
         return self.named() or super().scan()
 
     def quotient(self, match: re.Match[str]) -> list[tuple[Type, str]]:
@@ -110,6 +116,9 @@ class DerivativeScanner(Scanner):
             (kind, name), count = found, 0
         else:
             return []
+        if name.startswith("DiracDelta") and not self.text.startswith(name, start):
+            # Here δ(t) is a signal, such as the angle of a rudder.
+            kind, name, count = Type.NAME, "delta", name.count("'")
         if kind is Type.WORD:
             # The L of Ldi/dt.
             inner = next((k for k in range(1, len(name)) if _SLASH.match(self.text, start + k)), 0)

@@ -20,7 +20,7 @@ from symctl.reading.names import Names, key
 from symctl.reading.objects import as_text
 from symctl.reading.signal_names import find_signals, names_in
 from symctl.reading.source import reading
-from symctl.reading.statements import Statement, equations_in, names_in_list
+from symctl.reading.statements import Statement, equations_in, names_in_list, without_numbering
 from symctl.reading.syntax import Node, Op
 from symctl.reading.words import Words
 
@@ -38,7 +38,7 @@ def statements_of(kind: Kind, raw: Any) -> list[Statement]:
         found = (equations_in if kind is Kind.EQUATIONS else names_in_list)(as_text(raw, kind is Kind.EQUATIONS))
     if len(found) > MOST_EQUATIONS:
         raise InputError(f"there are more than {MOST_EQUATIONS} entries")
-    return found
+    return without_numbering(found) if kind is Kind.EQUATIONS else found
 
 
 class System:

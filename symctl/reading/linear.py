@@ -1,6 +1,7 @@
 """The value of a syntax tree that must be linear in some signals."""
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
@@ -77,6 +78,11 @@ class LinearBuilder(Builder):
         if len(held) > 1:
             cause = f"it multiplies the signals {held[0]} and {held[1]}"
             raise self.fail(node, f"the term {self.quoted(node)} is not linear: {cause}. {_LINEARISE}")
+        for name, bracket in pairwise(node.children):
+            is_call = name.end == bracket.start and bracket.op is Op.GROUP and bracket.bare.op is Op.NAME
+            if is_call and self.is_in_time and name.text in ("f", "g", "h", "phi") and self.mentioned(bracket):
+                written, x = self.source.text[name.start : bracket.end], bracket.bare.text
+                raise self.fail(name, f"the term '{written}' is not linear in {x}; for a product write {name.text}*{x}")
         return sp.Mul(*factors)
 
     def total(self, nodes: tuple[Node, ...], terms: list[sp.Expr]) -> sp.Expr:

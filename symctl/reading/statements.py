@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from symctl.reading.commas import tight_commas, with_decimal_commas
 from symctl.reading.cursor import SIGNS, Cursor
@@ -124,6 +125,24 @@ def _without_label(tokens: list[Token]) -> list[Token]:
         return tokens
     is_apart = tokens[-3].start - tokens[-4].end > 1 and not _is_mark(tokens[-4], *_OPERATORS)
     return tokens[:-3] if is_apart else tokens
+
+
+def without_numbering(equations: list[Statement]) -> list[Statement]:
+    """The equations without (1), (2), ... if each begins, or each ends, with the next of these numbers."""
+    for start, rest, gap in ((0, slice(3, None), 3), (-3, slice(-3), -3)):
+        labels = ["".join(token.text for token in x.tokens[start:][:3]) for x in equations]
+        found = [re.fullmatch(r"\((?:[0-9]+\.)?([0-9]{1,3})\)", label) for label in labels]
+        numbers = [int(x[1]) for x, own in zip(found, equations, strict=True) if x and _is_apart(own.tokens, gap)]
+        if len(numbers) == len(equations) > 1 and all(b == a + 1 for a, b in pairwise(numbers)):
+            return [Statement(x.source, x.tokens[rest]) for x in equations]
+    return equations
+
+
+def _is_apart(tokens: list[Token], at: int) -> bool:
+    """Whether a space, and no operator, stands before a token."""
+    return (
+        len(tokens) > 5 and tokens[at].spaced and not _is_mark(tokens[at - 1], *_OPERATORS) and tokens[at].text != "*"
+    )
 
 
 def _apart(tokens: list[Token]) -> list[list[Token]]:

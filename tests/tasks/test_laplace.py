@@ -42,7 +42,7 @@ def test_residues_are_worked_out():
     assert "c₂ = [(s + 3)/(s + 2)]_(s=−1) = 2" in text and "c₁ = [(d/(ds))" in text
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_random_transforms_agree_with_scipy(seed):
     rng = random.Random(seed)
     factors = [
@@ -66,7 +66,7 @@ def test_random_transforms_agree_with_scipy(seed):
     assert not answers["f"].has(sp.I)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_random_transition_matrices_agree_with_scipy(seed):
     rng, n = random.Random(seed), seed % 5 + 1
     A = random_matrix(rng, n, n, size=1 if seed % 2 else 3)

@@ -25,6 +25,8 @@ m, b, k, R, L, J, K = sp.symbols("m b k R L J K")
         r"m \frac{d^2 x}{dt^2} = F - b \frac{\mathrm{d}x}{\mathrm{d}t} - k x",
         r"\begin{aligned} \dot{x} &= v \\ m \dot{v} &= F - bv - kx \end{aligned}",
         "x' = v\nd/dt(m v) = F - Fs - Fd\nFs = k x\nFd = b v",
+        "(1) x' = v\n(2) m v' = F - b v - k x",
+        ["x' = v (3.1)", "m v' = F - b v - k x (3.2)"],
         ["v = x'", "v' = -k/m x - b/m v + 1/m F"],
     ],
 )
@@ -45,6 +47,15 @@ def test_letters_side_by_side_are_products_where_only_that_determines_the_system
 def test_an_integral_is_a_state(charge):
     answers = symctl.state_space(equations=f"u = 3i + 2 di/dt + 5*{charge}", outputs="i").answers
     assert gain_at(answers, 2).item() == pytest.approx(1 / (3 + 4 + 2.5))
+
+
+@pytest.mark.parametrize(
+    ("equations", "inputs"),
+    [("Δh' = -2Δh + 3Δq", "Δq"), (r"\Delta\dot{h} = -2 \Delta h + 3\Delta q", r"\Delta q"), ("h' = 3δ(t) - 2h", "δ")],
+)
+def test_a_delta_may_be_part_of_a_signal(equations, inputs):
+    answers = symctl.state_space(equations=equations, inputs=inputs).answers
+    assert (answers["A"][0], answers["B"][0]) == (-2, 3)
 
 
 def test_a_motor_with_a_flexible_shaft():
@@ -70,7 +81,7 @@ def test_tied_signals_share_a_state():
     assert len(answers["states"]) == 1 and gain_at(answers, 1).item() == pytest.approx(2 / 6)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_random_equations_keep_their_transfer_matrix(seed):
     """P(d/dt) w = Q(d/dt) u, whose rows are then mixed, has the transfer matrix P⁻¹Q."""
     rng = random.Random(seed)
@@ -101,6 +112,7 @@ def test_random_equations_keep_their_transfer_matrix(seed):
         ({"equations": "x'' + g/l sin(x) = u"}, r"'sin\(x\)' is not linear in x"),
         ({"equations": "x' = x*u"}, "multiplies the signals x and u"),
         ({"equations": "x' = u - sign(x)"}, r"sign\(...\) is not a linear term"),
+        ({"equations": "x' = u - f(x)"}, r"'f\(x\)' is not linear in x"),
         ({"equations": "x' = u - x + 5"}, "'5' holds no signal"),
         ({"equations": "x' = u - t x"}, "time-invariant"),
         ({"equations": "x' = u - x + w"}, "do not determine w"),

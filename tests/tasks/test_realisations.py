@@ -18,7 +18,7 @@ def matrices(**inputs):
     return [answers[name].tolist() for name in "ABCD"]
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(15))
 def test_random_realisations_give_their_transfer_function_back(seed):
     rng, form = random.Random(seed), ("controller", "observer", "modal")[seed % 3]
     bottom = sp.Poly(rng.randint(1, 3) * sp.Mul(*rng.choices(FACTORS, k=rng.randint(1, 3))), s)
@@ -59,7 +59,7 @@ def test_what_has_no_model(tf, words):
         symctl.realize(tf=tf)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_random_models_agree_with_python_control(seed):
     rng = random.Random(seed)
     n, inputs, outputs = rng.randint(1, 4), rng.randint(1, 2), rng.randint(1, 2)

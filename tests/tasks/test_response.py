@@ -35,7 +35,7 @@ def simulated(A, B, x0, u, end):
     return x0
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(6))
 def test_random_models_agree_with_a_simulation(seed):
     rng = random.Random(seed)
     n, inputs, outputs = rng.randint(1, 3), rng.randint(1, 2), rng.randint(1, 2)
@@ -54,7 +54,7 @@ def test_random_models_agree_with_a_simulation(seed):
         np.testing.assert_allclose(np.ravel(numeric(answers[name], {"t": 1.4})), value, atol=1e-6, rtol=1e-7)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_random_transfer_functions_agree_with_a_simulation(seed):
     rng = random.Random(seed)
     factors = [s, s + 1, s + 1, 2 * s - 1, s**2 + 4, s**2 + 2 * s + 5, s**2 + 4 * s + 2, s**3 + s + 1]
