@@ -35,7 +35,8 @@ def kept_result(work: Work, name: str, symbol: str, *sides: object, unit: str = 
     assert isinstance(value, sp.Expr)
     if is_exact(value):
         before = [side for side in working if tex(side).replace(" ", "") != tex(value).replace(" ", "")]
-        work.show((symbol, *before, tex(value) + decimal_side(value) + unit))
+        if before or symbol != tex(value):
+            work.show((symbol, *before, tex(value) + decimal_side(value) + unit))
     else:
         work.show(" = ".join([symbol, *map(tex, working)]) + rf" \approx {tex(value)}{unit}")
     return kept(work, name, value)
@@ -60,7 +61,7 @@ def set_apart(names: Iterable[str], *inputs: sp.Expr) -> Callable[[str], str]:
     taken = [x for x in names if x in map(tex, parameters(*inputs))]
     if not taken:
         return str
-    pattern = re.compile(f"(?:{'|'.join(map(re.escape, taken))})(?!')")
+    pattern = re.compile("|".join(map(re.escape, taken)))
     return lambda latex: pattern.sub(lambda found: rf"\hat{{{found[0][0]}}}{found[0][1:]}", latex)
 
 

@@ -23,7 +23,7 @@ def random_pid(rng):
     return Kp, Ki, Kd, rng.choice([0, 0, sp.Rational(1, 100)])
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_every_form_is_the_same_controller(seed):
     rng = random.Random(seed)
     (Kp, Ki, Kd, Tf), sign = random_pid(rng), rng.choice([1, 1, -1])

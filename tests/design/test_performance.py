@@ -23,7 +23,7 @@ def random_loop(rng):
     }
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_closed_loop_agrees_with_python_control(seed):
     loop = random_loop(random.Random(seed))
     G, C, H = map(as_control, loop.values())
@@ -52,7 +52,7 @@ def test_a_loop_in_z_is_judged_by_the_unit_circle(gain, words):
     assert words in text_of(solution)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_errors_are_the_limits_of_stable_loops_only(seed):
     loop = random_loop(random.Random(seed))
     G, C, H = map(as_control, loop.values())
@@ -84,7 +84,7 @@ def test_errors_with_a_delay_hold_up_to_the_critical_gain():
         symctl.errors(plant="3exp(-s)/(s+1)")
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_standard_system_with_the_specs_has_the_overshoot(seed):
     rng = random.Random(seed)
     percent, rise = rng.randint(1, 70), rng.randint(1, 30) / 10

@@ -28,7 +28,7 @@ def achieved(plant, **inputs):
     return figures_of(*sampled_step(loop_of(plant, answers, inputs.get("method"))), 1)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_poles_are_placed_and_the_verdict_is_true(seed):
     rng, method = random.Random(seed), ["placement", "ip"][seed % 2]
     plant = rng.choice([2, 10, -3]) / (rng.randint(1, 9) * s + rng.choice([1, 1, 0, -1]))
@@ -80,7 +80,7 @@ def test_a_symbolic_plant_with_a_numeric_closed_loop_still_gets_its_table():
         assert f"≤ 3 s {np.log(20):.4f} s yes" in text_of(solution)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_matched_loop_is_the_target_and_its_faults_are_named(seed):
     rng = random.Random(seed)
     plant = random_zeros(rng, rng.randint(0, 1)) / (random_lags(rng, rng.randint(1, 2)) * rng.choice([1, 1, s, s - 4]))

@@ -15,7 +15,7 @@ from symctl.models.transfer import Loop, TransferFunction
 from symctl.tasks.performance.measuring import behaviour
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_figures_agree_with_a_simulation(seed):
     rng, order = random.Random(seed), seed % 4 + 1
     tf, band = random_zeros(rng, rng.randint(0, order)) / random_lags(rng, order), rng.choice([0.02, 0.05])

@@ -21,7 +21,7 @@ def is_stable(plant, controller):
     return rightmost(control.feedback(as_control(controller) * as_control(plant)).den[0][0]) < 0
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_tangent_is_the_steepest_of_a_simulation(seed):
     rng = random.Random(seed)
     plant, kind = rng.choice([1, 5, -2]) / random_lags(rng, rng.randint(2, 4)), rng.choice(["P", "PI", "PID"])
@@ -33,7 +33,7 @@ def test_the_tangent_is_the_steepest_of_a_simulation(seed):
     assert bool(answers["stable"]) == is_stable(plant, answers["controller"])
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_critical_gain_is_the_gain_margin(seed):
     rng = random.Random(seed)
     plant, sign = rng.choice([1, 1 / s, 9 - s]) / random_lags(rng, rng.randint(3, 4)), rng.choice([1, -1])

@@ -9,6 +9,7 @@ from symctl.algebra.symbols import parameters, s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work, stated
 from symctl.models.transfer import TransferFunction
+from symctl.notation.formulas import is_short_decimal
 from symctl.notation.units import DEGREES, RAD_PER_S, SECONDS, with_unit
 from symctl.notation.values import tex
 from symctl.tasks.achieved import PERCENT, measured
@@ -38,7 +39,10 @@ def derive(
     if not parameters(xi, omega or sp.S.One):
         _compare(work, xi, omega, rise_time, settling_time)
 
-    lines = [*stated((r"\xi", xi)).formulas, *stated(("D", D)).formulas]
+    lines = [
+        *stated((r"\xi", xi)).formulas,
+        f"D = {measured(D, PERCENT)}" if is_short_decimal(D) and D.is_number else stated(("D", D)).formulas[0],
+    ]
     if omega is not None:
         lines.append(stated((r"\omega_{n}", omega)).formulas[0] + RAD_PER_S * omega.is_number)
     lines.append(

@@ -20,7 +20,7 @@ from symctl.notation.values import in_sentence, tex
 from symctl.tasks.handed import HAT_NOTE, is_same, kept, kept_result, quotient, set_apart
 
 Mark: TypeAlias = Callable[[str], str]
-_SERIES = "K_{p}'", "T_{i}'", "T_{d}'"
+_SERIES = "K'_{p}", "T'_{i}", "T'_{d}"
 
 
 def derive(work: Work, controller: TransferFunction) -> None:
@@ -91,8 +91,8 @@ def _mixed_form(Tf: sp.Expr) -> str:
 
 
 def _series_form(Tf: sp.Expr) -> str:
-    last = _filtered("1 + T_{d}' s", Tf) if Tf != 0 else "(1 + T_{d}' s)"
-    return rf"K_{{p}}' \left(1 + \frac{{1}}{{T_{{i}}' s}}\right) {last}"
+    last = _filtered("1 + T'_{d} s", Tf) if Tf != 0 else "(1 + T'_{d} s)"
+    return rf"K'_{{p}} \left(1 + \frac{{1}}{{T'_{{i}} s}}\right) {last}"
 
 
 def write_parallel(work: Work, pid: Pid, mark: Mark) -> tuple[sp.Expr, sp.Expr, sp.Expr, sp.Expr]:
@@ -142,8 +142,8 @@ def _write_series(work: Work, pid: Pid, mark: Mark) -> tuple[list[sp.Expr], str]
     total, product = _ratio(pid.n1, pid.n0), _ratio(pid.n2, pid.n0)
     work.say("Multiplied out, its numerator gives the sum and the product of the two times.")
     work.show(
-        rf"T_{{i}}' + T_{{d}}' = {tex(total)}, \qquad T_{{i}}' T_{{d}}' = {tex(product)}",
-        (r"\Delta", minus("(T_{i}' + T_{d}')^{2}", "4 T_{i}' T_{d}'"), sp.factor(pid.discriminant)),
+        rf"T'_{{i}} + T'_{{d}} = {tex(total)}, \qquad T'_{{i}} T'_{{d}} = {tex(product)}",
+        (r"\Delta", minus("(T'_{i} + T'_{d})^{2}", "4 T'_{i} T'_{d}"), sp.factor(pid.discriminant)),
     )
     if (when := work.assumptions.require(pid.discriminant, ">=")) == sp.false:
         work.say("That is negative: the zeros are complex, and no real times have this sum and product.")
@@ -162,10 +162,10 @@ def _write_series(work: Work, pid: Pid, mark: Mark) -> tuple[list[sp.Expr], str]
         when &= work.assumptions.require(front, ">")
     work.say("The longer of the two is taken as the integral time.")
     formula = over(rf"{tex(total)} {{sign}} \sqrt{{\Delta}}", 2)
-    Ti = kept_result(work, "series_Ti", "T_{i}'", formula.replace("{sign}", "+"), Ti)
-    Td = kept_result(work, "series_Td", "T_{d}'", formula.replace("{sign}", "-"), Td)
+    Ti = kept_result(work, "series_Ti", "T'_{i}", formula.replace("{sign}", "+"), Ti)
+    Td = kept_result(work, "series_Td", "T'_{d}", formula.replace("{sign}", "-"), Td)
     gain = min(sp.expand_mul(pid.n0 * Ti), sp.factor(pid.n0) * Ti, key=sp.count_ops)
-    gain = kept_result(work, "series_Kp", "K_{p}'", mark("K_{i} T_{i}'"), gain)
+    gain = kept_result(work, "series_Kp", "K'_{p}", mark("K_{i} T'_{i}"), gain)
     return [gain, Ti, Td], "" if when == sp.true else f", where {in_sentence(work.value('series_when', when))}"
 
 
