@@ -50,7 +50,8 @@ class Argument:
     def draw(self, conclusion: Statement, around: Surroundings) -> Drawn | None:
         """None if the step does not follow, and was not clearly meant to."""
         tried: list[tuple[Statement, Outcome, Trace]] = []
-        for premise in self.premises(conclusion, around):
+        for found in self.premises(conclusion, around):
+            premise = replace(found, is_beside=found.line == conclusion.line)
             outcome, trace = Implication(
                 premise, conclusion, self.scope, self.known, self.open[:-1], is_both_ways=around.step.arrow == "⇔",
                 is_partial=around.is_one_of_several, are_positive=around.is_document,

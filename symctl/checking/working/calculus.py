@@ -22,6 +22,8 @@ def _in_s_too(operation: Callable[[Matrix], Any]) -> Callable[[Matrix], Any]:
 
     def operate(matrix: Matrix) -> Any:
         parameter = sp.Dummy("s")
+        if matrix.has(AppliedUndef):
+            raise UndecidedError("the matrix holds a function that is not known")
         found = operation(matrix.xreplace({s: parameter}))
         return found if found is None else sp.S(found).xreplace({parameter: s})
 

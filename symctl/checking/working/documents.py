@@ -6,16 +6,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from symctl.checking.working.layout import blank
-from symctl.checking.working.lines import runs, without_bullet
+from symctl.checking.working.lines import LONGEST_SENTENCE, runs, without_bullet
 from symctl.checking.working.macros import with_macros_expanded
 from symctl.checking.working.phrases import Formula
-
-LONGEST_SENTENCE = 600
 
 _DISPLAYS = "equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|math|dmath|IEEEeqnarray"
 _INSIDE = r"(?:[^$\\\n]|\\.|\n(?![ \t]*\n))"
 _MATHS = (
-    r"\\[\\$]|\$\$(?P<a>(?:[^$\\]|\\.|\$(?!\$)){1,20000}?)\$\$|\\\[(?P<b>.{1,20000}?)(?<!\\)\\\]|\\\((?P<c>.{1,4000}?)\\\)"
+    r"\\[\\$]|\$\$(?P<a>(?:[^$\\]|\\.|\$(?!\$)){1,20000}?)\$\$|\\\[(?P<b>(?:[^\\]|\\[^\[]|\\\\\[){1,20000}?)\\\]"
+    r"|\\\((?P<c>(?:[^\\]|\\[^(]){1,4000}?)\\\)"
     rf"|(?P<d>\\begin\s*\{{(?P<name>{_DISPLAYS})\*?\}}.{{1,20000}}?\\end\s*\{{(?P=name)\*?\}})"
 )
 _IN_TEX = re.compile(rf"{_MATHS}|\$(?P<e>{_INSIDE}{{1,4000}})\$", re.DOTALL)
@@ -26,13 +25,13 @@ _IN_TEXT = re.compile(
 
 _NOT_TEXT_IN_TEX = re.compile(
     r"\\begin\{(verbatim|Verbatim|lstlisting|minted|comment|tikzpicture|circuitikz|algorithm|algorithmic|alltt)\*?\}"
-    r".*?(?:\\end\{\1\*?\}|\Z)|\\(?:verb\*?|lstinline)([^A-Za-z\s{])[^\n]*?\2|\\iffalse\b.*?\\fi\b|\\end\{document\}.*"
+    r".*?(?:\\end\{\1\*?\}|\Z)|\\(?:verb\*?|lstinline)([^A-Za-z\s{])[^\n]*?\2|\\iffalse\b.*?(?:\\fi\b|\Z)|\\end\{document\}.*"
     r"|(?P<kept>\\[\\%])|%[^\n]*",
     re.DOTALL,
 )
 _NOT_TEXT = re.compile(
-    r"^[ \t]*(?P<fence>```+|~~~+)(?P<language>[^\n`]*)\n(?P<body>.*?)(?:^[ \t]*(?P=fence)[`~]*[ \t]*$|\Z)"
-    r"|<!--.*?-->|~~[^\n~]+~~|(?<!\$)`[^`\n]+`(?!\$)|\b(?:https?|ftp)://\S+|\A---\n(?:\w+:[^\n]*\n)+---$",
+    r"^[ \t]*+(?P<fence>```+|~~~+)(?P<language>[^\n`]*)\n(?P<body>.*?)(?:^[ \t]*+(?P=fence)[`~]*[ \t]*$|\Z)"
+    r"|<!--.*?(?:-->|\Z)|~~[^\n~]+~~|(?<!\$)`[^`\n]+`(?!\$)|\b(?:https?|ftp)://\S+|\A---\n(?:\w+:[^\n]*\n)+---$",
     re.DOTALL | re.MULTILINE,
 )
 
@@ -43,18 +42,18 @@ _BREAK_IN_TEX = re.compile(
     rf"|\\(?:question|problem|exercise)\b|\\begin\{{(?:{_UNITS}|ex|exa|exo|exer|prob|thm|frame)\*?\}}"
     rf"|\\end\{{(?:{_UNITS}|ex|exa|exo|exer|prob|thm|solution|proof)\*?\}}"
     r"(?!\s*(?:\\begin\{(?:sol|proof|answer)|(?:\\\w+\W*)*solution))"
-    rf"|^[ \t]*(?:\\(?!begin|end)[a-z]+\b\s*|\{{)*(?:{_TASKS})(?:[ ~]*\d|\s*[.:}}])",
+    rf"|^[ \t]*+(?:\\(?!begin|end)[a-z]+\b\s*|\{{)*(?:{_TASKS})(?:[ ~]*\d|\s*[.:}}])",
     re.IGNORECASE | re.MULTILINE,
 )
 _BREAK = re.compile(
-    r"^[ \t]*(?:#{1,6}[ \t](?![ \t*]*(?i:solution|answer|step \d+\b.*)s?\W*$)|(?:-{3,}|={3,}|\*{3,}|_{3,})[ \t]*$"
-    rf"|[>*_ \t]*(?i:(?:solutions? (?:to|of) |worked )?(?:{_UNITS}|chapter|section|ex\.?|q)"
+    r"^[ \t]*+(?:#{1,6}[ \t](?![ \t*]*(?i:solution|answer|step \d+\b.*)s?\W*$)|(?:-{3,}|={3,}|\*{3,}|_{3,})[ \t]*$"
+    rf"|[>*_ \t]*+(?i:(?:solutions? (?:to|of) |worked )?(?:{_UNITS}|chapter|section|ex\.?|q)"
     r"(?:[ \t]*(?:\(?\d|[A-Z]\b|[IVX]+\b)|[*_]*[.:]|[*_]*[ \t]*$))"
     r"|\d+(?:\.\d+)*[ \t]+[A-Z][a-z]{2}[^=$\n]{0,80}$|\d+(?:\.\d+)*\.[ \t]+[A-Z][a-z]{2}[^=$\n.:]{0,50}\n[ \t]*$)",
     re.MULTILINE,
 )
 _CELL = r"(?<!\\)&|(?<!\S)\|(?!\S)"
-_ITEM = re.compile(_CELL + r"|\\item\b|^[ \t]*(?:\d{1,2}[.)]|\(?[a-h]\)|[-*•])[ \t]", re.MULTILINE)
+_ITEM = re.compile(_CELL + r"|\\item\b|^[ \t]*+(?:\d{1,2}[.)]|\(?[a-h]\)|[-*•])[ \t]", re.MULTILINE)
 _SENTENCE_END = re.compile(
     _CELL + r"|(?<!\be\.g)(?<!\bi\.e)(?<!\b[Ee]q)[.?!][*_]*(?=\s|$)|\\item\b|\n[ \t]*(?:[-*•]|\d+[.)])[ \t]"
 )

@@ -83,7 +83,7 @@ class Deduction:
         used = {x for own in self.values.values() for v in own for x in v.at({}).free_symbols} | symbols_of(concluded)
         used |= set(self.values)
         if not used or not used <= self.unknowns:
-            raise UnrelatedError(f"it is not about the unknowns of line {self.premise.line}")
+            raise UnrelatedError(f"it is not about the unknowns of {self.premise.place}")
         if used == self.unknowns and len(self.values) + len(concluded) == 1 and not self._is_complex_pair():
             x = next(iter(self.values), None) or min(used, key=lambda x: (x != s, str(x)))
             if len(self.residuals) == 1 or len(used) == 1:
@@ -120,7 +120,7 @@ class Deduction:
                 check = self._against_values if self.values else self._against_equation
                 outcomes.append(check(x, roots, is_whole, point, concluded))
         if not outcomes:
-            raise UndecidedError(f"no solution of line {self.premise.line} was found")
+            raise UndecidedError(f"no solution of {self.premise.place} was found")
         worst = max(outcomes, key=lambda outcome: list(Verdict).index(outcome.verdict))
         worst.values = {} if others else worst.values
         return worst
@@ -136,7 +136,7 @@ class Deduction:
         return holds(self.known.about(x), {x: root}) and (root > 0 or not is_positive_by_nature(x))
 
     def _against_values(self, x: sp.Symbol, roots: list[sp.Expr], is_whole: bool, point: Point, _: Any) -> Outcome:
-        outcome, listed, line = Outcome(Verdict.CORRECT), [], self.premise.line
+        outcome, listed, place = Outcome(Verdict.CORRECT), [], self.premise.place
         wanted = [root for root in roots if self._counts(x, root, point)]
         for value in self.values[x]:
             nearest = sorted(roots, key=lambda root: abs((value.result.in_unit(root) - value.at(point)).evalf(15)))
@@ -144,10 +144,10 @@ class Deduction:
             root = next((root for root in fits if root not in listed), next(iter(fits), None))
             if root is None:
                 right = [value.result.in_unit(root) for root in ((wanted or roots)[:6] if is_whole else nearest[:1])]
-                text = f"${tex(x)} = {shown(value.at(point))}$ does not satisfy line {line}, which gives "
+                text = f"${tex(x)} = {shown(value.at(point))}$ does not satisfy {place}, which gives "
                 text += " or ".join(f"${tex(x)} = {shown(root)}$" for root in right) + "."
                 is_sign = any(value.fit(-root, point, self.known) for root in wanted)
-                hint = f"A value does not satisfy line {line}.{' The sign is wrong.' * is_sign}"
+                hint = f"A value does not satisfy {place}.{' The sign is wrong.' * is_sign}"
                 gap = abs((value.result.in_unit(nearest[0]) / value.at(point) - 1).evalf(15)) if value.at(point) else 1
                 is_certain = not (gap < 0.01 and len(self.evaluation.trace.decimals) > len(self.values[x]))
                 best = next((root for root in nearest if root in wanted), nearest[0])
@@ -172,15 +172,15 @@ class Deduction:
             return [a for a in counted if all(abs((a - b).evalf(20)) > abs(a.evalf(20)) * share for b in theirs)]
 
         lost, gained = apart(roots, own, leeway), apart(own, roots, leeway) if is_whole else []
-        line, is_disjoint = self.premise.line, len(lost) == len(apart(roots, [], 0))
+        place, is_disjoint = self.premise.place, len(lost) == len(apart(roots, [], 0))
         if lost and (is_disjoint or (gained and are_all)):
-            text = f"${tex(x)} = {shown(lost[0])}$ satisfies line {line}, but not this equation."
-            return Outcome(Verdict.WRONG, _with(point, text), f"This equation has other solutions than line {line}.")
+            text = f"${tex(x)} = {shown(lost[0])}$ satisfies {place}, but not this equation."
+            return Outcome(Verdict.WRONG, _with(point, text), f"This equation has other solutions than {place}.")
         if lost and is_whole:
             return self._leaves_out({x: lost[0]}, point)
         if gained and self.is_both_ways:
-            text = f"${tex(x)} = {shown(gained[0])}$ satisfies this equation, but not line {line}."
-            hint = f"This equation has more solutions than line {line}."
+            text = f"${tex(x)} = {shown(gained[0])}$ satisfies this equation, but not {place}."
+            hint = f"This equation has more solutions than {place}."
             return Outcome(Verdict.WRONG, _with(point, text), hint, is_certain=False)
         return Outcome(Verdict.ROUNDED if is_whole and apart(roots, own, 1e-16) else Verdict.CORRECT)
 
@@ -195,7 +195,7 @@ class Deduction:
 
     def _leaves_out(self, solution: Point, point: Point) -> Outcome:
         lost = ", ".join(f"${tex(x)} = {shown(value)}$" for x, value in solution.items())
-        text = f"Line {self.premise.line} also holds for {lost}, which is left out."
+        text = f"{self.premise.place.capitalize()} also holds for {lost}, which is left out."
         verdict = Verdict.WRONG if self.is_both_ways else Verdict.INCOMPLETE
         return Outcome(verdict, _with(point, text), "A solution is left out.", is_certain=False)
 
@@ -210,7 +210,7 @@ class Deduction:
         found = common_solutions(equations, [x for x in unknowns if x not in kept])
         found = [x for x in found if all(self._is_possible(y, value) for y, value in x.items())]
         if not found:
-            raise UndecidedError(f"no solution of line {self.premise.line} was found")
+            raise UndecidedError(f"no solution of {self.premise.place} was found")
         outcomes = [self._against_solution(solution, concluded) for solution in found]
         good = [x for x in outcomes if x.verdict.passes]
         if good and len(good) < len(found) and not self.is_partial:
@@ -221,25 +221,29 @@ class Deduction:
         return not value.is_number or self._counts(x, value, {})
 
     def _against_solution(self, solution: dict[sp.Symbol, sp.Expr], concluded: list[sp.Expr]) -> Outcome:
-        outcome, line = Outcome(Verdict.CORRECT), self.premise.line
+        outcome, place = Outcome(Verdict.CORRECT), self.premise.place
         for residual in concluded:
             rest = residual.xreplace(solution)
+            if rest.has(sp.nan, sp.zoo):
+                raise UndecidedError(f"it has no value at a solution of {place}")
             if not compare(rest, sp.S.Zero, self.known).equal:
                 is_near = rest.is_number and self.evaluation.trace.decimals and abs(rest.evalf(15)) < 1
                 if rest.free_symbols or is_near:
-                    raise UndecidedError(f"line {line} alone does not settle it")
-                text = f"Line {line} holds for {point_text(solution)}, but this does not."
-                return Outcome(Verdict.WRONG, text, f"This equation does not follow from line {line}.")
+                    raise UndecidedError(f"{place} alone does not settle it")
+                text = f"{place.capitalize()} holds for {point_text(solution)}, but this does not."
+                return Outcome(Verdict.WRONG, text, f"This equation does not follow from {place}.")
         for x, values in self.values.items():
             right = sp.cancel(solution.get(x, x))
             if not any(right.free_symbols <= v.at({}).free_symbols for v in values):
-                raise UndecidedError(f"line {line} alone does not settle it")
+                raise UndecidedError(f"{place} alone does not settle it")
             fits = [verdict for v in values if (verdict := v.fit(right, {}, self.known))]
             if Verdict.CORRECT not in fits and right.is_number:
                 outcome.values[values[0].name] = right
             if not fits and outcome.verdict is not Verdict.WRONG:
-                outcome.reason = f"Line {line} gives ${tex(x)} = {shown(right)}$, not ${shown(values[0].at({}))}$."
-                outcome.verdict, outcome.hint = Verdict.WRONG, f"The value of {x} does not satisfy line {line}."
+                outcome.reason = (
+                    f"{place.capitalize()} gives ${tex(x)} = {shown(right)}$, not ${shown(values[0].at({}))}$."
+                )
+                outcome.verdict, outcome.hint = Verdict.WRONG, f"The value of {x} does not satisfy {place}."
             elif Verdict.CORRECT not in fits and outcome.verdict is Verdict.CORRECT:
                 outcome.verdict = Verdict.ROUNDED
         return outcome

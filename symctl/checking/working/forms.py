@@ -72,6 +72,8 @@ def entries(a: Any, b: Any) -> list[tuple[sp.Expr, sp.Expr]]:
     """The pairs of entries of two values of one size; none if the sizes differ."""
     if getattr(a, "shape", isinstance(a, list)) != getattr(b, "shape", isinstance(b, list)):
         return []
+    if isinstance(a, list) and len(a) != len(b):
+        return []
     return list(zip(a, b, strict=True)) if isinstance(a, list) or a.is_Matrix else [(a, b)]
 
 
@@ -99,3 +101,16 @@ def outline(node: Node) -> str:
     if node.op is Op.SIGN:
         return outline(node.children[0])
     return f"({node.op.value} {node.text * (node.op is not Op.NUMBER)} {' '.join(map(outline, node.children))})"
+
+
+def differ_in_one_term(a: Any, b: Any) -> bool:
+    """As 2x + 3x and 6x do. An equation that only 0 solves is hardly meant as one."""
+    return _fractions(a, b) is not None and (a - b).is_polynomial() and not sp.expand(a - b).is_Add
+
+
+def renames(a: Any, b: Any) -> bool:
+    """Whether b is a with another letter in the place of one."""
+    if _fractions(a, b) is None or a.is_Symbol:
+        return False
+    lost, gained = list(a.free_symbols - b.free_symbols), list(b.free_symbols - a.free_symbols)
+    return len(lost) == len(gained) == 1 and sp.cancel(a.xreplace({lost[0]: gained[0]}) - b) == 0

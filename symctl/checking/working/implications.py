@@ -81,7 +81,7 @@ class Implication:
         typed = self.conclusion.condition(evaluation, is_typed=True)
         symbols = exact(typed).free_symbols
         if not symbols or not symbols <= premise.free_symbols:
-            raise UnrelatedError(f"it is not about the unknowns of line {self.premise.line}")
+            raise UnrelatedError(f"it is not about the unknowns of {self.premise.place}")
         positive = {x for x in premise.free_symbols if self.are_positive or is_positive_by_nature(x)}
         earlier = [x for x in self._earlier() if x.free_symbols <= premise.free_symbols and x != premise]
         settings = [(premise, self.known), (sp.And(premise, *earlier), self.known)]
@@ -95,7 +95,7 @@ class Implication:
         best = min(outcomes, key=lambda outcome: _ORDER.index(outcome.verdict))
         is_certain = all(x.is_certain for x in outcomes) and symbols == premise.free_symbols
         if symbols != premise.free_symbols and not best.verdict.passes:
-            raise UndecidedError(f"line {self.premise.line} alone does not settle it")
+            raise UndecidedError(f"{self.premise.place} alone does not settle it")
         return replace(best if best.verdict.passes else outcomes[0], is_certain=is_certain)
 
     def _compared(self, premise: Boolean, typed: Boolean, known: Assumptions) -> Outcome:
@@ -116,13 +116,15 @@ class Implication:
         return replace(failure, has_same_bounds=_bounds(claimed) == _bounds(premise) != set())
 
     def _failure(self, overlap: Overlap, premise: Boolean, is_moved: bool) -> Outcome:
-        line = self.premise.line
+        place = self.premise.place
         if overlap.extra is not None:
-            text = f"At {point_text(overlap.extra)} this holds, but line {line} does not."
+            text = f"At {point_text(overlap.extra)} this holds, but {place} does not."
         else:
-            text = f"At {point_text(overlap.missing or {})} line {line} holds, but this does not."
+            text = f"At {point_text(overlap.missing or {})} {place} holds, but this does not."
         if cells := solve(premise):
-            text += f" Line {line} gives {in_sentence(_readable(cells.condition()))}." * (not cells.is_everything)
+            text += f" {place.capitalize()} gives {in_sentence(_readable(cells.condition()))}." * (
+                not cells.is_everything
+            )
         is_flipped = overlap.extra is not None and overlap.missing is not None
         if is_flipped or is_moved:
             kind = "A bound is wrong." if is_moved else "The inequality points the wrong way for some values."
@@ -130,7 +132,7 @@ class Implication:
             kind = "Some values are left out." if overlap.extra is None else "Some values are let in."
         verdict = Verdict.WRONG if overlap.extra is not None or self.is_both_ways or is_moved else Verdict.INCOMPLETE
         is_certain = (is_flipped or is_moved) and not self.conclusion.is_equations
-        return Outcome(verdict, text, f"This does not have the solutions of line {line}. {kind}", is_certain=is_certain)
+        return Outcome(verdict, text, f"This does not have the solutions of {place}. {kind}", is_certain=is_certain)
 
 
 def _has_new_bound(claimed: Boolean, premise: Boolean) -> bool:

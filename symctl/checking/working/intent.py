@@ -8,11 +8,13 @@ import sympy as sp
 from symctl.checking.working.forms import (
     are_akin,
     are_alike,
+    differ_in_one_term,
     drops_a_name,
     entries,
     is_literal,
     is_unworked,
     never_equal,
+    renames,
 )
 from symctl.checking.working.links import Attempt
 from symctl.checking.working.results import symbols_of
@@ -60,11 +62,15 @@ def in_working(attempt: Attempt, setting: Setting) -> Intent:
         is_rewritten = setting.is_in_chain or is_computed or (_variables(left) and not attempt.trace.is_vague)
         if is_rewritten or (not attempt.trace.is_vague and (are_akin(a, b) or _is_transcendental(attempt))):
             return Intent.IDENTITY
-        return Intent.EQUATION if attempt.trace.is_vague else Intent.UNCLEAR
-    if (left and right and drops_a_name(a, b) and setting.is_in_chain) or (is_computed and _variables(right) > left):
+        if attempt.trace.is_vague:
+            return Intent.EQUATION
+        return Intent.IDENTITY if differ_in_one_term(a, b) else Intent.UNCLEAR
+    if (left and right and drops_a_name(a, b) and (setting.is_in_chain or is_computed)) or (
+        is_computed and _variables(right) > left
+    ):
         return Intent.IDENTITY
     is_loose = (setting.is_in_chain or left == _variables(left)) and _variables(left) and right <= left
-    return Intent.UNCLEAR if is_loose or (left and right and drops_a_name(a, b)) else Intent.EQUATION
+    return Intent.UNCLEAR if is_loose or (left and right and drops_a_name(a, b)) or renames(a, b) else Intent.EQUATION
 
 
 def in_document(attempt: Attempt, setting: Setting) -> Intent:

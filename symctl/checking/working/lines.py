@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from symctl.checking.working.phrases import Formula
 
+LONGEST_SENTENCE = 600
 LONGEST_RUN = 60
 """The lines that one formula may take."""
 
@@ -19,7 +20,7 @@ _BULLET = re.compile(
 _OPENING = re.compile(r"[(\[]|\\begin\b")
 _CLOSING = re.compile(r"[)\]]|\\end\b")
 _DELIMITERS = re.compile(r"\$|(?<!\\)\\[()\[\]]")
-_INLINE = re.compile(r"\$\$(.+?)\$\$|\$(.+?)\$|\\\((.+?)\\\)", re.DOTALL)
+_INLINE = re.compile(r"\$\$(.+?)\$\$|\$(.+?)\$|\\\(((?:[^\\]|\\[^(])+?)\\\)", re.DOTALL)
 
 
 def formulas_of(text: str) -> list[Formula]:
@@ -76,7 +77,7 @@ def _formulas(run: str, line: int) -> Iterator[Formula]:
         is_latex = "\\" in run or "$" in run
         yield Formula(_DELIMITERS.sub(" ", run), line, is_latex, is_in_prose=not is_latex)
         return
-    at, sentence = 0, _INLINE.sub(" ", run)
+    at, sentence = 0, _INLINE.sub(" ", run)[:LONGEST_SENTENCE]
     for match in inline:
         own = line + run.count("\n", 0, match.start())
         yield Formula(match[match.lastindex or 0], own, True, sentence, lead=run[at : match.start()])

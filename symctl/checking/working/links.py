@@ -175,6 +175,13 @@ class Linker:
 def _is_rounded(attempt: Attempt, left: Side, is_approximate: bool) -> bool:
     if symbols_of(attempt.left) != symbols_of(attempt.right) or attempt.trace.integration is not None:
         return False
+    # Whole coefficients that come from whole numbers are meant exactly, or 8/(s + 27) could round 8/(s + 26).
+    is_plain = all(
+        x.is_rational_function() and not x.atoms(sp.Function, sp.NumberSymbol)
+        for x, _ in entries(attempt.left, attempt.right)
+    )
+    if attempt.symbols and is_plain and not (is_approximate or attempt.trace.decimals):
+        return False
     if is_literal(left.node) and not is_literal(attempt.result.side.node):
         result = Result(attempt.result.evaluation, left)
         value = result.in_unit(result.evaluation.value(attempt.result.side))
@@ -190,6 +197,6 @@ def _whole_turns(a: sp.Expr, b: Any, turn: sp.Expr, known: Assumptions) -> int:
     if isinstance(b, list) or b.is_Matrix:
         return 0
     try:
-        return int(mpmath.nint(Sampler(points([a, b], known, 1)[0])((b - a) / turn).real))
+        return next((int(mpmath.nint(Sampler(x)((b - a) / turn).real)) for x in points([a, b], known, 1)), 0)
     except ArithmeticError:
         return 0

@@ -23,6 +23,8 @@ from symctl.reading.names import key
 
 T = TypeVar("T")
 
+LONGEST_FORMULA = 20_000
+
 
 @dataclass
 class Marker:
@@ -35,7 +37,9 @@ class Marker:
     def mark(self, formulas: list[Formula]) -> list[Finding]:
         self.argument, reader = Argument(self.scope, self.known), Steps()
         for formula in formulas:
-            if failure := self.guarded(reader.read, formula):
+            if len(formula.text) > LONGEST_FORMULA:
+                self.findings.append(Finding(formula.line, reasons.undecided("This is too long to read.")))
+            elif failure := self.guarded(reader.read, formula):
                 self.findings.append(Finding(formula.line, failure))
         steps = reader.finished()
         for number, step in enumerate(steps):

@@ -12,6 +12,7 @@ from symctl.checking.rounding import as_typed
 from symctl.checking.slips import Slip, in_detail, in_value
 from symctl.checking.verdicts import Judgement, Verdict
 from symctl.checking.working.evaluation import Evaluation
+from symctl.checking.working.forms import entries
 from symctl.checking.working.links import Attempt, Link
 from symctl.checking.working.relations import Relation
 from symctl.declaration import Kind
@@ -22,6 +23,7 @@ from symctl.notation.units import UNITS, with_unit
 from symctl.notation.values import tex
 
 LONGEST_SHOWN = 160
+LARGEST_TIDIED = 200
 
 _KINDS = {"dB": Kind.DECIBELS, "°": Kind.ANGLE, "rad/s": Kind.FREQUENCY}
 _SUBJECTS = {
@@ -98,7 +100,7 @@ def _plainest(value: sp.Expr) -> sp.Expr:
         return value
     if value.is_number:
         return value if value.is_infinite or (value.is_Rational and value.q < 20) else value.evalf(20, chop=True)
-    if sp.count_ops(value) > 200:
+    if sp.count_ops(value) > LARGEST_TIDIED:
         return value
     value = sp.cancel(value) if value.is_rational_function() and not value.is_polynomial() else sp.expand(value)
     return in_decimals(value) if value.is_polynomial() and any(x.q > 50 for x in value.atoms(sp.Rational)) else value
@@ -106,7 +108,7 @@ def _plainest(value: sp.Expr) -> sp.Expr:
 
 def slip(attempt: Attempt, earlier: str = "") -> Judgement:
     """Why two sides are not equal. `earlier` names the left one, if it stands elsewhere."""
-    right, typed = attempt.left, attempt.result.typed
+    right, typed = _as_one_fraction(attempt.left), attempt.result.typed
     is_list = isinstance(attempt.right, list)
     claim = Claim(attempt.right, attempt.right if typed is None or isinstance(typed, list) != is_list else typed)
     matcher = Matcher("", _KINDS.get(attempt.result.unit, Kind.ROOTS if is_list else Kind.SCALAR), attempt.known)
@@ -117,9 +119,15 @@ def slip(attempt: Attempt, earlier: str = "") -> Judgement:
     where = " in ".join(filter(None, [found.place, subject]))
     hint = f"This does not agree with {earlier}" if earlier else "The two sides differ"
     hint += f"; look at {where}." if where else "."
-    if is_alike and (cause := _cause(claim, right, matcher)):
+    if entries(right, attempt.right) and (cause := _cause(claim, right, matcher)):
         text, hint = f"{text} {cause.sentence}", f"{hint} {cause.hint or cause.sentence}"
     return said(Verdict.WRONG, text, hint)
+
+
+def _as_one_fraction(value: Any) -> Any:
+    """So that a difference can be placed in a coefficient."""
+    is_ratio = isinstance(value, sp.Expr) and not value.is_Matrix and value.is_rational_function()
+    return sp.cancel(value) if is_ratio and sp.count_ops(value) <= LARGEST_TIDIED else value
 
 
 def _difference(attempt: Attempt, claim: Claim, witness: str, earlier: str) -> str:

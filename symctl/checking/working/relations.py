@@ -100,10 +100,14 @@ class Statement:
     """The line of the slip that it carries."""
     since: int = 0
     """The first line, if it gathers several."""
+    is_beside: bool = False
+    """Whether it stands on the line of its conclusion."""
 
     @property
     def place(self) -> str:
-        return f"lines {self.since} to {self.line}" if 0 < self.since < self.line else f"line {self.line}"
+        if 0 < self.since < self.line:
+            return f"the system of lines {self.since} to {self.line}"
+        return "the step before" if self.is_beside else f"line {self.line}"
 
     @property
     def relations(self) -> list[Relation]:

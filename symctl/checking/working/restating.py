@@ -83,6 +83,8 @@ class Naming:
             return False
         if not entries(attempt.left, attempt.right):
             return False
+        if step.arrow in ("⇒", "⇔") and earlier.step == self.around.number - 1 and not self.around.is_document:
+            return left == right
         if not isinstance(before, Side):
             return left == right and not earlier.line and (bool(left) or attempt.left.is_Matrix)
         drops_parameter = bool(right) and right < left and _variables(left) == _variables(right)

@@ -138,11 +138,11 @@ class Scope:
         return replace(clause, terms=terms, others=[self._split(term) for term in clause.others])
 
     def _is_product(self, word: str) -> bool:
-        """Whether the left side of AB = ... is made of matrices that are known."""
+        """Whether the left side of AB = ... is made of names that have values."""
         return (
             not self.has(word)
             and len(word) > 1
-            and word.isupper()
+            and (word.isupper() or (word.islower() and len(word) == 2))
             and word not in _INITIALS
             and all(map(self.has, word))
         )
