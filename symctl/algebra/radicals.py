@@ -3,11 +3,13 @@
 import sympy as sp
 
 from symctl.algebra.assumptions import Assumptions
-from symctl.algebra.fields import tidy
+from symctl.algebra.fields import leaves_of, tidy
 
 # In operations. Beyond these sizes, multiplying out takes long and shortens nothing.
 LONGEST_FLATTENED = 120
 LONGEST_RATIONALISED = 100
+# Parameters and radicals together. With more, cancelling a quotient of that size takes many seconds.
+MOST_LEAVES = 6
 
 
 def positive_root(value: sp.Expr, index: int, assumptions: Assumptions) -> sp.Expr:
@@ -53,7 +55,8 @@ def shortest(value: sp.Expr, assumptions: Assumptions) -> sp.Expr:
         outermost = max(sp.ordered(roots), key=sp.count_ops)
         conjugate = bottom.xreplace({outermost: -outermost})
         top, bottom = (sp.expand(sp.expand(x * conjugate)) for x in (top, bottom))
-        if bottom == 0 or sp.count_ops(top) > 4 * LONGEST_RATIONALISED:
+        room = 4 * LONGEST_RATIONALISED if len(leaves_of([top])) <= MOST_LEAVES else LONGEST_RATIONALISED // 2
+        if bottom == 0 or sp.count_ops(top) + sp.count_ops(bottom) > room:
             break
         if 0 not in assumptions.signs(sp.denom(rational := sp.factor(tidy(top / bottom)))):
             forms += [rational, sp.expand(rational)]
