@@ -1,5 +1,6 @@
 """A drawing as Typst markup, and through that as SVG with its letters in outline."""
 
+import re
 from collections.abc import Sequence
 
 from symctl.derivation.figures import Figure
@@ -9,10 +10,12 @@ from symctl.rendering.page import asset
 from symctl.rendering.plots import drawing_of
 from symctl.rendering.typst_text import prose
 
+_SIDES = {0: "left", 0.5: "center", 1: "right"}
+
 
 def canvas(drawing: Drawing) -> str:
     """Typst counts y downwards."""
-    parts = [_shape(x, drawing.height) for x in drawing.shapes] + [_label(x, drawing.height) for x in drawing.labels]
+    parts = [_shape(x, drawing.height) for x in drawing.shapes] + [_label(x, drawing) for x in drawing.labels]
     return f"canvas({drawing.width:.1f}, {drawing.height:.1f}, {{\n" + "\n".join(parts) + "\n})"
 
 
@@ -37,6 +40,11 @@ def _shape(shape: Path | Disc, top: float) -> str:
     return f'trace("[{runs}]", {_ink(shape.ink)})'
 
 
-def _label(label: Label, top: float) -> str:
-    place = f"{label.x:.1f}, {top - label.y:.1f}"
-    return f"note({place}, {label.size:g}, {label.anchor:g}, {-90 * label.is_turned}deg)[{prose(label.text)}]"
+def _label(label: Label, drawing: Drawing) -> str:
+    """Most labels are numerals, which cost the engine far less as text than as maths."""
+    is_numeral = re.fullmatch(r"\$-?[0-9.]+\$", label.text)
+    body = f'"{label.text[1:-1].replace("-", "−")}"' if is_numeral else f"[{prose(label.text)}]"
+    body = body if label.size == 9 else f"text(size: {label.size:g}pt, {body})"
+    body = f"rotate(-90deg, {body})" if label.is_turned else body
+    x, y = label.x - label.anchor * drawing.width, drawing.height / 2 - label.y
+    return f"note({_SIDES[label.anchor]}, {x:.1f}, {y:.1f}, {body})"

@@ -26,14 +26,23 @@ def maths(latex: str) -> str:
 
 def _nodes(nodes: Nodes) -> str:
     """Pieces are parted by an empty comment, since Typst would print a space beside words and upright letters."""
-    written = ""
+    pieces: list[str] = []
+    # Where in the last piece a prime can go: Typst would give one that follows a subscript to the subscript.
+    slot = None
     for node in nodes:
-        piece = _node(node)
-        if piece[0] == "'":
-            written += '""' * (not written or (written[-1] == ")" and "'" in written)) + piece
+        piece, is_script = _node(node), node.shape is Shape.SCRIPT
+        if piece[0] != "'" or slot is None or (is_script and slot < len(pieces[-1])):
+            pieces.append('""' * (piece[0] == "'") + piece)
+            end = len(pieces[-1])
         else:
-            written += _APART * bool(written) + piece
-    return written
+            pieces[-1] = pieces[-1][:slot] + piece + pieces[-1][slot:]
+            end = slot + len(piece)
+        slot = None if is_script and node.parts[2] else end - len(_scripts(node)) if is_script else end
+    return _APART.join(pieces)
+
+
+def _scripts(node: Node) -> str:
+    return "".join(f"{mark}({_nodes(node.parts[k])})" for k, mark in ((1, "_"), (2, "^")) if node.parts[k])
 
 
 def _sign(sign: str) -> str:
@@ -43,6 +52,8 @@ def _sign(sign: str) -> str:
 def _node(node: Node) -> str:
     if not node.parts:
         return _leaf(node)
+    if node.shape is Shape.SCRIPT:
+        return _node(node.parts[0][0]) + _scripts(node)
     parts = [_nodes(part) or '""' for part in node.parts]
     match node.shape:
         case Shape.GROUP:
@@ -55,9 +66,6 @@ def _node(node: Node) -> str:
             return f"frac({parts[0]}, {parts[1]})"
         case Shape.ROOT:
             return f"root({' '.join(node.text)}, {parts[0]})" if node.text else f"sqrt({parts[0]})"
-        case Shape.SCRIPT:
-            base = "'" if node.source[0] == "'" else parts[0]
-            return base + "".join(f"{mark}({parts[k]})" for k, mark in ((1, "_"), (2, "^")) if node.parts[k])
         case Shape.FENCE:
             return _fenced(node.text, parts[0], node.source.startswith(r"\left") or is_tall(node.parts[0]))
         case _:

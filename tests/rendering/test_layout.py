@@ -4,6 +4,7 @@ import pytest
 
 from symctl.derivation.blocks import Display
 from symctl.rendering.layout import lay_out
+from symctl.rendering.typst_maths import maths
 from symctl.rendering.unicode_maths import inline, measure
 
 A, B = "1" * 20, "2" * 20
@@ -37,3 +38,11 @@ def test_a_letter_stands_for_one_matrix_in_a_display():
 def test_numbered_equations_are_flush_left():
     rows = lay_out(Display((r"(1) \quad E = R - Y", r"(2) \quad sY = E")), 80, measure)
     assert [row.left for row in rows] == [(), ()]
+
+
+@pytest.mark.parametrize(
+    ("latex", "typst"),
+    [("K_{p}'", "K'_(p)"), ("x_{1}''", "x''_(1)"), ("x'_{1}", "x'_(1)"), ("x^{2}'", 'x^(2)/**/""\''), ("x''", "x''")],
+)
+def test_a_prime_belongs_to_the_letter_and_not_to_its_script(latex, typst):
+    assert maths(latex) == typst

@@ -62,16 +62,12 @@
 ))
 #let picture(file, width) = block(width: 100%, above: 1.2em, below: 1.2em, align(center, image(file, width: width)))
 
-#let canvas(width, height, body) = box(width: width * 1pt, height: height * 1pt, body)
+#let canvas(width, height, body) = box(width: width * 1pt, height: height * 1pt, text(size: 9pt, body))
 #let trace(runs, fill: none, stroke: none) = place(top + left, curve(fill: fill, stroke: stroke, ..for run in json(bytes(runs)) {
   (curve.move(run.first().map(x => x * 1pt)),)
   run.slice(1).map(((x, y)) => curve.line((x * 1pt, y * 1pt)))
   if fill != none { (curve.close(mode: "straight"),) }
 }))
 #let disc(x, y, radius, ..ink) = place(top + left, dx: (x - radius) * 1pt, dy: (y - radius) * 1pt, circle(radius: radius * 1pt, ..ink))
-// The line is far wider than any note, so that none is broken.
-#let note(x, y, size, anchor, angle, body) = place(top + left, dx: x * 1pt, dy: y * 1pt, rotate(angle, origin: top + left,
-  move(dx: -anchor * 600pt, dy: -20pt, block(width: 600pt, height: 40pt,
-    align(horizon + (left, center, right).at(int(2 * anchor)), text(size: size * 1pt, body)),
-  )),
-))
+// Moved from the middle of the canvas, or from the middle of its left or right edge.
+#let note(side, x, y, body) = place(side + horizon, dx: x * 1pt, dy: y * 1pt, body)
