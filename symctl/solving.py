@@ -17,6 +17,7 @@ from symctl.derivation.record import Record
 from symctl.derivation.work import LONGEST_ANSWER, Work
 from symctl.errors import InputError, UndecidedError, unknown
 from symctl.notation.formulas import length
+from symctl.notation.prefixes import with_prefix
 from symctl.notation.roots import numbered_roots
 from symctl.notation.style import current_style, has_decimals, styled
 from symctl.notation.units import UNITS, with_unit
@@ -245,6 +246,8 @@ def _assumptions(typed: Boolean, facts: Boolean, used: list[sp.Symbol]) -> Assum
 def _with_unit(spec: Input, value: Any, latex: str) -> str:
     if not getattr(value, "is_number", False):
         return latex
+    if spec.kind in (Kind.RESISTANCE, Kind.CAPACITANCE):
+        return with_prefix(value, UNITS[spec.kind])
     if spec.kind is Kind.SHARE and value.is_Rational:
         with styled(replace(current_style(), prefers_decimals=True)):
             return tex(100 * value) + r"\%"

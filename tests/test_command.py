@@ -1,33 +1,95 @@
 import json
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
+import shlex
+import tomllib
 
+import pypdfium2
 import pytest
 from click.testing import CliRunner
+from commands import shell
+from PIL import Image
 
+import symctl
 from symctl.cli.main import cli
+from symctl.tasks import TASKS
 
 
 def run(*arguments):
     return CliRunner().invoke(cli, [str(x) for x in arguments], catch_exceptions=False)
 
 
-def shell(script, folder, **variables):
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = {**os.environ, "PATH": path, **variables}
-    return subprocess.run(["sh", "-ec", script], cwd=folder, env=environment, capture_output=True, text=True)
-
-
-@pytest.mark.parametrize("command", sorted(cli.commands))
-def test_the_example_in_each_help_runs(command, tmp_path):
+def example_of(command):
     example = run(command, "--help").output.partition("Example:")[2]
     assert f"symctl {command} " in example
-    done = shell(example, tmp_path)
-    assert done.returncode == 0, done.stderr
-    assert "Verification" in done.stdout or (tmp_path / "sheet.pdf").read_bytes().startswith(b"%PDF")
+    return example
+
+
+@pytest.mark.parametrize(
+    ("command", "sign"),
+    [
+        ("solve", "wrote sheet.pdf"),
+        ("check", "correct"),
+        ("generate", "variant-01 to variant-03"),
+        ("new", "Verification"),
+        ("completion", "_SYMCTL_COMPLETE"),
+        ("model-matching", "Verification"),
+    ],
+)
+def test_the_example_in_a_help_runs(command, sign, tmp_path):
+    done = shell(example_of(command), tmp_path)
+    assert done.returncode == 0 and sign in done.stdout + done.stderr, done.stderr
+
+
+@pytest.mark.parametrize("name", TASKS)
+def test_a_new_file_solves_as_it_stands_and_is_the_example_of_the_help(name, tmp_path):
+    assert run("new", name, "-o", tmp_path / "new.toml").exit_code == 0
+    text = (tmp_path / "new.toml").read_text("utf-8")
+    assert all(key in text for key in TASKS[name].inputs)
+    assert [(x.error, x.verified) for x in symctl.solve(tmp_path / "new.toml").solutions] == [(None, True)]
+    options = cli.commands[name].make_context(name, shlex.split(example_of(name))[2:]).params
+    given = {key.removeprefix("given_"): x for key, x in options.items() if key.startswith("given_") and x}
+    assert tomllib.loads(text)["problem"] == [{"task": name, **given}]
+
+
+def test_new_overwrites_nothing(tmp_path):
+    (tmp_path / "mine.toml").write_text("mine")
+    assert run("new", "lag", "-o", tmp_path / "mine.toml").exit_code == 2
+    assert (tmp_path / "mine.toml").read_text() == "mine"
+
+
+def test_the_help_lists_every_command_once():
+    listed = re.findall(r"(?m)^  ([a-z][a-z-]*) {2,}[A-Z]", run("--help").output)
+    assert sorted(listed) == sorted(cli.commands)
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [("nyq", "nyquist"), ("new lya", "lyapunov"), ("lead --phase-m", "--phase-margin"), ("realize --form mo", "modal")],
+)
+def test_completion(typed, offered, tmp_path):
+    words = {"COMP_WORDS": f"symctl {typed}", "COMP_CWORD": str(len(typed.split()))}
+    assert shell("symctl", tmp_path, _SYMCTL_COMPLETE="bash_complete", **words).stdout == f"plain,{offered}\n"
+
+
+def test_the_keys_of_a_sheet_and_the_flags_that_override_them(tmp_path):
+    (tmp_path / "in").mkdir()
+    Image.new("RGB", (40, 20), "red").save(tmp_path / "in" / "loop.png")
+    problem = '[[problem]]\nid = "../../x"\ntask = "stability"\npolynomial = "s^2 - 2"\nimage = "loop.png"'
+    (tmp_path / "in" / "a.toml").write_text(f'title = "安"\npaper = "Letter"\ndigits = 8\n{problem}', "utf-8")
+
+    def page(*flags):
+        done = shell(f"symctl solve in/a.toml -o out.pdf {' '.join(flags)}", tmp_path)
+        assert done.returncode == 0 and "warning: " in done.stderr
+        first = pypdfium2.PdfDocument((tmp_path / "out.pdf").read_bytes())
+        assert any(isinstance(x, pypdfium2.PdfImage) for x in first[0].get_objects())
+        return round(first[0].get_width()), "".join(x.get_textpage().get_text_range() for x in first)
+
+    width, text = page()
+    assert width == 612 and "1.4142136" in text and "Verification" in text
+    width, text = page("--paper a4 --digits 3")
+    assert width == 595 and re.search(r"1\.41(?!4)", text)
+    assert "Verification" not in page("--show answers")[1]
+    assert sorted(x.name for x in tmp_path.iterdir()) == ["in", "out.pdf"]
 
 
 def test_help_does_not_import_sympy(tmp_path):

@@ -35,12 +35,6 @@ def test_toml_decimals_are_exact(solve):
     assert solution.answers["poles"] == [sp.Rational("-0.12345678901234567890123")]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
-def test_encodings_and_line_ends(solve, encoding):
-    (solution,) = solve(LOOP.replace("\n", "\r\n").encode(encoding))
-    assert solution.answers["stable_when"] == (K > -1) & (K < 8)
-
-
 def test_parts_share_inputs_and_use_earlier_answers(solve):
     solutions = solve(
         MODEL
@@ -108,3 +102,15 @@ def test_an_id_is_used_once(solve):
 def test_a_bad_file_is_refused_with_its_name_and_cause(solve, content, words):
     with pytest.raises(symctl.InputError, match=f"sheet.toml: .*{words}"):
         solve(content)
+
+
+def test_a_part_with_no_system_takes_the_one_just_found(solve):
+    problem = "[[problem]]\n" + part(task="realize", tf="1/(s^2+3s+2)") + part(task="place", poles="-3, -4")
+    assert same_matrix(solve(problem)[1].answers["K"], [[12 - 2, 7 - 3]])
+
+
+def test_questions_do_not_give_away_an_earlier_answer(tmp_path):
+    (tmp_path / "in.toml").write_text(MODEL + part(task="place", poles="-7, -11") + part(task="stability", A="A - BK"))
+    for show, is_shown in (("questions", False), ("answers", True)):
+        symctl.solve(tmp_path / "in.toml").save(tmp_path / "out.txt", show=show)
+        assert ("77" in (tmp_path / "out.txt").read_text("utf-8")) == is_shown

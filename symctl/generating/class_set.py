@@ -62,7 +62,7 @@ class ClassSet:
                     raise UndecidedError("a question paper took too long to typeset")
                 self._written += 1
             tick()
-            files.save(chapters, draft / KEY, self._options)
+            files.save([self._in_key(*x) for x in enumerate(chapters, 1)], draft / KEY, self._options)
         return chapters
 
     def _drawn(self, pool: Pool) -> list[list[Variant]]:
@@ -78,6 +78,12 @@ class ClassSet:
         title = f"{whole.headings['title']}, variant {number}" if whole.headings.get("title") else f"Variant {number}"
         headings = {"title": title} | {name: text for name, text in whole.headings.items() if name != "title"}
         return replace(whole, headings=headings, exercises=tuple(x.exercise for x in variants), name=f"variant-{label}")
+
+    def _in_key(self, number: int, chapter: Chapter) -> Chapter:
+        """A book goes by the course that its chapters share, so that is where it says that it is the key."""
+        headings = self._plan.chapter.headings
+        subject = ", ".join(filter(None, (headings.get("title"), headings.get("course")))) or self._source.stem
+        return replace(chapter, headings={**headings, "title": f"Variant {number}", "course": f"Key: {subject}"})
 
     def _write_problem_files(self, draft: Path, chapters: list[Chapter], students: list[list[Variant]]) -> None:
         images: dict[Path, str] = {}

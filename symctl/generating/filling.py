@@ -65,22 +65,27 @@ class Form:
         text, in_latex = self.text, Source(self.text).is_latex
         for slot in reversed(self.slots):
             before, after, value = text[: slot.start], text[slot.end :], values[slot.name].written(in_latex)
-            is_signed = (
-                re.fullmatch(f"-{_UNSIGNED}", value)
-                and slot.begins_entry
-                and not re.match(r"\s*(?:\^|\*\*|[²³⁴-⁹])", after)
-            )
+            is_negative = re.fullmatch(f"-{_UNSIGNED}", value) and not re.match(r"\s*(?:\^|\*\*|[²³⁴-⁹])", after)
+            if is_negative and not cautious and (turned := _with_sign_turned(before)):
+                before, value = turned, value[1:]
+            is_signed = is_negative and slot.begins_entry
             is_alone = not before.strip() and not after.strip()
             is_clear = not re.match(r"[eE][-+0-9]|,[0-9]|[0-9.]", after) and not re.search(r"[0-9],$", before)
             if cautious or not (is_alone or (is_clear and (is_signed or re.fullmatch(_UNSIGNED, value)))):
                 value = f"({value})"
-            if slot.is_argument and in_latex:
+            if slot.is_argument and in_latex and not before.endswith("{"):
                 value = f"{{{value}}}"
             elif slot.after_factor and not cautious:
                 before = before.rstrip(" ") + (r" \cdot " if in_latex else "*")
             text = before + value + after
         # Without its last Greek letter the text would no longer count as LaTeX, in which Kp is a product.
         return f"${text}$" if in_latex and not Source(text).is_latex else text
+
+
+def _with_sign_turned(text: str) -> str | None:
+    """The text with the other sign at its end, if it ends in the sign between two terms."""
+    sign = re.search(r"(?<=[\w)}'])\s*([-+])\s*$", text)
+    return text[: sign.start(1)] + "+-"[sign[1] == "+"] + text[sign.end(1) :] if sign else None
 
 
 def forms(maths: Mapping[str, tuple[Kind, Any]], drawn: Collection[str], defined: Collection[str]) -> dict[str, Any]:
@@ -96,7 +101,9 @@ def forms(maths: Mapping[str, tuple[Kind, Any]], drawn: Collection[str], defined
             runs = [words.resolve(statement) for statement in statements_of(kind, raw)]
         else:
             source = Source(without_unit(raw, kind)[0])
-            letters = {Kind.ROOTS: "ij", Kind.SIGNAL: "t"}.get(kind, names.laplace * (kind in _IN_S))
+            letters = {Kind.ROOTS: "ij", Kind.SIGNAL: "t", Kind.SIGNAL_MATRIX: "t"}.get(
+                kind, names.laplace * (kind in _IN_S)
+            )
             runs = [names.resolve(source, tokenize(source), letters)]
         return Form(raw, tuple(slot for tokens in runs for slot in _slots(tokens, spellings)))
 
@@ -156,8 +163,8 @@ def in_statement(text: str, values: Mapping[str, Value]) -> str:
         is_raised = re.match(r"\s*\^", after) and not re.fullmatch(_UNSIGNED, value)
         if in_maths and re.search(r"(?:\^|\\[dt]?frac(?:\{(?:[^{}]|\{[^{}]*\})*\})?|\\sqrt)\s*$", before):
             value = f"{{{value}}}"
-        elif value[0] == "-" and (sign := re.search(r"(?<=[\w)}])\s*([-+])\s*$", before)) and not (is_raised or is_sum):
-            before, value = before[: sign.start(1)] + "+-"[sign[1] == "+"] + before[sign.end(1) :], value[1:]
+        elif value[0] == "-" and not (is_raised or is_sum) and (turned := _with_sign_turned(before)):
+            before, value = turned, value[1:]
         elif in_maths and (is_raised or is_sum or _would_run_together(before, value)):
             value = f"({value})"
         done, at = before + value, match.end()

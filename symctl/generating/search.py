@@ -85,7 +85,7 @@ class Search:
         """What was found, and what stood in the way."""
         found, name = len(self.variants), f"problem {self.template.job.id}"
         if not self.template.choices:
-            return f"{name}: {next(iter(self._faults), 'nothing in it varies')}"
+            return f"{name}: {next(iter(self._faults))}"
         amount = f"only {found} different variant{'s' * (found > 1)}" if found else "no variant"
         tried = found + self._faults.total()
         lines = [f"{name} has {amount}" if self._is_exhausted else f"{name} gave {amount} in {tried} draws"]

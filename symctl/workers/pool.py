@@ -121,7 +121,7 @@ class Pool:
                 self._take(*self._inbox.get_nowait())
         except queue.Empty:
             for worker in [x for x in self._workers if x.is_over(self._seconds)]:
-                self._stop(worker, f"the time budget of {self._seconds:g} s ran out", "; a larger timeout gives more")
+                self._stop(worker, f"the time budget of {self._seconds:g} s ran out", "; allow a longer timeout")
 
     def _take(self, worker: _Worker, when: float, kind: int, *content: Any) -> None:
         if worker not in self._workers:
