@@ -40,6 +40,13 @@ Waves: TypeAlias = dict[Wave, sp.Expr]
 """The coefficient of each wave."""
 
 
+def _normal(value: sp.Expr) -> sp.Expr:
+    """One form for equal values. Multiplying out gives it for square roots of whole numbers, and is far quicker."""
+    roots = value.atoms(sp.Pow)
+    is_plain = value.is_number and all(x.base.is_Integer and x.exp == sp.S.Half for x in roots)
+    return sp.expand_mul(value) if is_plain else tidy(value)
+
+
 def waves_of(value: sp.Expr, x: sp.Symbol = t) -> Waves:
     if not value.has(x):
         return _collected([(Wave(), value)])
@@ -58,8 +65,8 @@ def waves_of(value: sp.Expr, x: sp.Symbol = t) -> Waves:
     if isinstance(value, sp.exp | sp.cos | sp.sin) and not (slope := sp.expand(value.args[0].diff(x))).has(x):
         start = sp.expand(value.args[0].xreplace({x: sp.S.Zero}))
         if isinstance(value, sp.exp):
-            return {Wave(rate=tidy(slope)): sp.exp(start)}
-        return _collected([(Wave(frequency=tidy(slope), phase=start, is_sine=isinstance(value, sp.sin)), sp.S.One)])
+            return {Wave(rate=_normal(slope)): sp.exp(start)}
+        return _collected([(Wave(frequency=_normal(slope), phase=start, is_sine=isinstance(value, sp.sin)), sp.S.One)])
     raise UndecidedError(
         f"{str(value).replace('**', '^')} has no rational transform. A signal is made of powers of t, exponentials, "
         "sines, cosines, steps and impulses"
@@ -72,7 +79,7 @@ def _collected(terms: Iterable[tuple[Wave, sp.Expr]]) -> Waves:
         if wave.frequency == 0:
             wave, c = Wave(wave.power, wave.rate), c * (sp.sin if wave.is_sine else sp.cos)(wave.phase)
         elif wave.frequency.could_extract_minus_sign():
-            wave, c = replace(wave, frequency=tidy(-wave.frequency), phase=-wave.phase), -c if wave.is_sine else c
+            wave, c = replace(wave, frequency=_normal(-wave.frequency), phase=-wave.phase), -c if wave.is_sine else c
         found[wave] = found.get(wave, sp.S.Zero) + c
     if len(found) > MOST_WAVES:
         raise UndecidedError(f"the signal has more than {MOST_WAVES} terms")
@@ -86,9 +93,9 @@ def _product(first: Waves, second: Waves) -> Waves:
                 # Products of sines and cosines become those of the sum and of the difference.
                 signs = {1: -1 if a.is_sine and b.is_sine else 1, -1: -1 if b.is_sine and not a.is_sine else 1}
                 for side, sign in signs.items():
-                    angle = tidy(a.frequency + side * b.frequency), a.phase + side * b.phase
+                    angle = _normal(a.frequency + side * b.frequency), a.phase + side * b.phase
                     yield (
-                        Wave(a.power + b.power, tidy(a.rate + b.rate), *angle, a.is_sine != b.is_sine),
+                        Wave(a.power + b.power, _normal(a.rate + b.rate), *angle, a.is_sine != b.is_sine),
                         sign * c * d / 2,
                     )
 
@@ -111,9 +118,9 @@ def antiderivative(waves: Waves) -> Waves:
         if a == b == 0:
             yield Wave(wave.power + 1), c / (wave.power + 1)
             return
-        size = tidy(a**2 + b**2)
-        yield wave, tidy(a / size) * c
-        yield replace(wave, is_sine=not wave.is_sine), tidy(b / size) * c * (-1 if wave.is_sine else 1)
+        size = _normal(a**2 + b**2)
+        yield wave, _normal(a / size) * c
+        yield replace(wave, is_sine=not wave.is_sine), _normal(b / size) * c * (-1 if wave.is_sine else 1)
 
     found: list[tuple[Wave, sp.Expr]] = []
     while waves:
@@ -129,7 +136,7 @@ def function_of(waves: Waves, x: sp.Expr = t) -> sp.Expr:
     groups: dict[tuple[sp.Expr, sp.Expr], sp.Expr] = {}
     terms = []
     for wave, c in waves.items():
-        c = sp.expand(tidy(c)) if c.is_number else sp.factor(c)
+        c = sp.expand(_normal(c)) if c.is_number else sp.factor(c)
         if wave.frequency == 0:
             terms.append(c * wave.at(x))
         else:
