@@ -81,7 +81,7 @@ class _Page:
                 kind = "chapter" if item.is_chapter else "sheet"
                 return f'<header id="{id}" class="{kind}"><h1>{escape(item.text)}</h1>{details}</header>'
             case Contents():
-                return "\n".join(["<nav><h2>Contents</h2>", *self.contents(), "</nav>"])
+                return "\n".join(["<nav><h2>Contents</h2>", *self.contents(item.has_problems), "</nav>"])
             case Heading():
                 style = f' style="color: #{item.colour}"' * bool(item.colour)
                 return f'<h{item.level + 1} id="{id}"{style}>{escape(item.text)}</h{item.level + 1}>'
@@ -101,11 +101,11 @@ class _Page:
                 address, style = data_address(next(self.pictures)), f"width: {item.width / 11:.1f}em"
                 return f'<figure><img src="{address}" alt="The figure of the problem" style="{style}"></figure>'
 
-    def contents(self) -> Iterator[str]:
+    def contents(self, has_problems: bool) -> Iterator[str]:
         for k, item in enumerate(self.items):
             if isinstance(item, Title) and item.is_chapter:
                 yield f'<a href="#at-{k}"><b>{escape(item.text)}</b></a>'
-            elif isinstance(item, Heading) and item.level == 1:
+            elif isinstance(item, Heading) and item.level == 1 and has_problems:
                 yield f'<a href="#at-{k}" class="problem">{escape(item.text)}</a>'
 
     def svg(self, description: str) -> str:

@@ -28,7 +28,7 @@ def to_latex(items: Sequence[Item], paper: str, names: Mapping[Image, str]) -> s
     """`names` has the file of each image."""
     preamble = asset("preamble.tex").replace("a4paper", f"{paper}paper")
     preamble += asset("preamble.figures.tex") * any(isinstance(item, Figure | Image) for item in items)
-    preamble += asset("preamble.book.tex") * (Contents() in items)
+    preamble += asset("preamble.book.tex") * any(isinstance(item, Contents) for item in items)
     body = _joined(items, names, boxed=False)
     warn_of_lacking(lacking_signs(body), "pdflatex's fonts lack")
     return f"{preamble}\n\\begin{{document}}\n{body}\n\n\\end{{document}}\n"
@@ -62,7 +62,7 @@ def _item(item: Item, boxed: bool) -> str:
             short = plain(textwrap.shorten(item.text, 70, placeholder="…"))
             return rf"\chapter{arguments}{{{short}}}" if item.is_chapter else rf"\masthead{arguments}"
         case Contents():
-            return r"{\setlength{\parskip}{0pt}\tableofcontents}"
+            return rf"{{\setlength{{\parskip}}{{0pt}}\setcounter{{tocdepth}}{{{item.has_problems:d}}}\tableofcontents}}"
         case Heading():
             text = (
                 rf"\textcolor[HTML]{{{item.colour.upper()}}}{{{plain(item.text)}}}" if item.colour else plain(item.text)

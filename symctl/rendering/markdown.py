@@ -58,7 +58,7 @@ def _item(item: Item, links: Iterator[str], whole: Sequence[Item]) -> str:
         case Title():
             return f"# {_plain(item.text)}" + f"\n\n{_plain(' · '.join(item.details))}" * bool(item.details)
         case Contents():
-            return "\n".join(["## Contents\n", *_contents(whole)])
+            return "\n".join(["## Contents\n", *_contents(whole, item.has_problems)])
         case Heading():
             return f"{'#' * (item.level + 1)} {_plain(item.text, opens_line=False)}"
         case Paragraph():
@@ -78,7 +78,7 @@ def _item(item: Item, links: Iterator[str], whole: Sequence[Item]) -> str:
             return next(links)
 
 
-def _contents(items: Sequence[Item]) -> Iterator[str]:
+def _contents(items: Sequence[Item], has_problems: bool) -> Iterator[str]:
     """Linked by the anchors that GitHub gives to headings."""
     uses = {"contents": 1}
     for item in items:
@@ -86,7 +86,7 @@ def _contents(items: Sequence[Item]) -> Iterator[str]:
             slug = re.sub(r"[^\w -]", "", item.text.lower()).replace(" ", "-")
             anchor = f"{slug}-{uses[slug]}" if slug in uses else slug
             uses[slug] = uses.get(slug, 0) + 1
-            if item.is_chapter if isinstance(item, Title) else item.level == 1:
+            if item.is_chapter if isinstance(item, Title) else item.level == 1 and has_problems:
                 yield f"{'  ' * isinstance(item, Heading)}- [{_plain(item.text, opens_line=False)}](#{anchor})"
 
 

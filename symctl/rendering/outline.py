@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from symctl.derivation.blocks import Block, Box, Display, Image, Plain, Prose, Table
 from symctl.derivation.figures import Figure
-from symctl.derivation.record import Chapter, Exercise, Marking, Record, Step, blocks_of
+from symctl.derivation.record import Chapter, Exercise, Marking, Record, Step, blocks_of, records_of
 from symctl.notation.style import Style, styled
 from symctl.rendering.options import DEFAULTS, Options
 from symctl.rendering.paragraphs import Paragraph, one_line, paragraphs
@@ -34,6 +34,8 @@ class Title:
 @dataclass(frozen=True)
 class Contents:
     """The place for the list of a book's chapters and problems."""
+
+    has_problems: bool
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,9 @@ def outline(chapters: Sequence[Chapter], options: Options = DEFAULTS) -> Iterato
     shared = [key for key in _DETAILS if is_book and len({x.headings.get(key) for x in chapters}) == 1]
     if is_book:
         yield from _title("", [chapters[0].headings.get(key) for key in shared])
-        yield Contents()
+        # The chapters of a key to a class set all hold the same problems.
+        kinds = {tuple((x.id, x.task) for x in records_of([chapter])) for chapter in chapters}
+        yield Contents(has_problems=len(kinds) > 1 or len(chapters) == 2)
     for index, chapter in enumerate(chapters, 1):
         text, details = (
             chapter.headings.get("title", ""),
@@ -161,8 +165,8 @@ def _record(record: Record, show: str) -> Iterator[Item]:
     yield from _items(record.given)
     if show == "questions" and not record.marking:
         if record.borrowed:
-            names = ", ".join(name.replace("_", " ") for name in record.borrowed)
-            yield from _items([Plain(f"From the earlier parts: {names}.")])
+            listed = "; ".join(_borrowed(name, typed) for name, typed in record.borrowed.items())
+            yield from _items([Plain(f"From the earlier parts: {listed}.")])
         return
     if record.error is not None:
         yield from _items([Plain(f"Not solved: {record.error}")])
@@ -174,6 +178,17 @@ def _record(record: Record, show: str) -> Iterator[Item]:
             yield Heading(3, f"{number}. {step.title}")
         for item in _items(blocks_of(step)):
             yield replace(item, content=partial(_content, item, record.style)) if isinstance(item, Figure) else item
+
+
+def _borrowed(name: str, typed: str) -> str:
+    """As in "A = A - B*K, with K of part (a)"."""
+    reference = re.compile(r"\b([a-z])\.([A-Za-z]\w*)")
+    sources = dict.fromkeys(f"{answer} of part ({part})" for part, answer in reference.findall(typed))
+    formula = reference.sub(r"\2", typed) if len({x.split()[0] for x in sources}) == len(sources) else typed
+    if formula == name or reference.fullmatch(typed):
+        said = next(iter(sources), name)
+        return (said if formula == name else f"{name} = {said}").replace("_", " ")
+    return f"{name.replace('_', ' ')} = {formula}" + f", with {' and '.join(sources)}" * bool(sources)
 
 
 def _content(figure: Figure, style: Style) -> Any:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from symctl.derivation.record import Chapter, Marking, records_of
 from symctl.rendering.json_output import reason_text
-from symctl.rendering.outline import printable
+from symctl.rendering.paragraphs import printable
 from symctl.rendering.terminal import to_text
 
 

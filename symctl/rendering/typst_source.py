@@ -26,7 +26,7 @@ _PAPERS = {"a4": "a4", "letter": "us-letter"}
 def to_typst(items: Sequence[Item], paper: str, names: Mapping[Image, str]) -> str:
     """`names` has the file of each image."""
     settings = f'#set document(title: {string(title_of(items))}, date: none)\n#set page(paper: "{_PAPERS[paper]}")'
-    if Contents() in items:
+    if any(isinstance(item, Contents) for item in items):
         settings += "\n#show: book"
     return f"{asset('preamble.typ')}\n{settings}\n\n{_joined(items, names, boxed=False)}\n"
 
@@ -50,7 +50,7 @@ def _item(item: Item, boxed: bool) -> str:
             function = "chapter" if item.is_chapter else "masthead"
             return f"#{function}[{plain(item.text)}][{plain(' · '.join(item.details))}]"
         case Contents():
-            return "#contents"
+            return f"#contents({1 + item.has_problems})"
         case Heading():
             colour = f'#set text(rgb("{item.colour}"));' * bool(item.colour)
             return f"#heading(level: {item.level + 1})[{colour}{plain(item.text)}]"

@@ -172,3 +172,25 @@ def test_a_drawing_cannot_pull_in_another_file(link, tmp_path):
     )
     (solution,) = solved(tmp_path, "[[problem]]\ntask = 'stability'\nA = -1\nimage = 'loop.svg'").solutions
     assert "not a usable SVG" in solution.error
+
+
+def test_a_question_says_how_it_uses_earlier_answers(tmp_path):
+    parts = [
+        "task = 'place'\npoles = -9",
+        "task = 'transition-matrix'\nA = 'A - B*a.K'",
+        "task = 'stability'\nA = 'a.K'",
+    ]
+    sheet = solved(tmp_path, "\n[[problem.part]]\n".join(["[[problem]]\nA = 68\nB = 1", *parts]))
+    text = saved_text(sheet, tmp_path / "exam.txt", show="questions")
+    assert "A = A - B*K, with K of part (a)." in text and "A = K of part (a)." in text and "77" not in text
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_the_contents_of_a_key_list_its_chapters_alone(engine, tmp_path):
+    solved(tmp_path, "title = 'Variant'\n[[problem]]\ntask = 'stability'\nA = -1")
+    symctl.solve(*[tmp_path / "sheet.toml"] * 3).save(tmp_path / "key.pdf", show="answers", engine=engine)
+    assert re.findall(r"\w+", page_texts(tmp_path / "key.pdf")[0]) == [
+        "Contents",
+        *(x for k in "234" for x in ("Variant", k)),
+        "1",
+    ]

@@ -23,13 +23,13 @@
   pagebreak(weak: true)
   heading(level: 1, title)
 }
-#let contents = {
-  show outline.entry.where(level: 1): set block(above: 1.3em, sticky: true)
+#let contents(depth) = {
+  show outline.entry.where(level: 1): set block(above: if depth > 1 { 1.3em } else { 0.8em }, sticky: depth > 1)
   show outline.entry.where(level: 1): strong
-  show outline.entry.where(level: 1): set outline.entry(fill: none)
+  show outline.entry.where(level: 1): set outline.entry(fill: none) if depth > 1
   set outline.entry(fill: repeat(gap: 0.45em)[.])
   block(above: 2em, text(size: 14pt, weight: "bold")[Contents])
-  outline(title: none, depth: 2, indent: 1.5em)
+  outline(title: none, depth: depth, indent: 1.5em)
 }
 // A page that does not open a chapter is headed by its title.
 #let book(body) = {
