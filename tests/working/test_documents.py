@@ -84,7 +84,7 @@ def test_line_numbers_survive_any_line_end(faults):
     "text",
     [
         r"$\phi(\omega) = -2\omega$, $L(s) = 1/s$. Later $L(s) = 5/(s+1)$. There $\phi(3) = -1$.",
-        r"$\xi = 0.2$. The demand is $D = 100 \xi^2 = 49$. $$\xi = \sqrt{0.49}$$",
+        r"$\xi = 0.2$. The new demand is $$D = 100 \xi^2 = 49$$ $$\xi = \sqrt{0.49}$$",
         r"$G(s) = K/(s+1)$ and $G(\omega_c) = 1 \Rightarrow K/\sqrt{\omega_c^2 + 1} = 1$",
         r"$C(s) = \frac{1+3s}{1+s}$. Better is $C(s) = 0.3\frac{1+3s}{1+s}$.",
         r"$\omega^2 = 10.0333 \iff 30\omega^2 - 301 = 0$",
@@ -104,3 +104,8 @@ def test_what_may_be_right_is_not_flagged(faults, text):
 
 def test_a_macro_that_calls_itself_ends(faults):
     assert faults("\\newcommand{\\a}{\\a\\a\\a\\a\\a\\a\\a\\a}\n$\\a = 1$\n$1 + 1 = 3$", ".tex") == [3]
+
+
+def test_a_formula_is_held_to_the_names_that_follow_it(faults):
+    text = r"$$M = [m_1 \quad m_2], \quad \begin{cases} m_1 = 2 \\ m_2 = 3 \end{cases}$$" + "\n$$M = [3 \\quad 2]$$"
+    assert faults(text) == [2]

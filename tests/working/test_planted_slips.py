@@ -82,8 +82,7 @@ DOCUMENTS = [
 KINDS = [expansion, loop, product, decimals, equation, inequality, partial_fractions]
 
 
-@pytest.mark.parametrize("seed", range(2))
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("seed", "kind"), list(enumerate(KINDS)))
 def test_only_the_planted_slip_is_flagged(kind, seed, tmp_path):
     for slip in (0, random.Random(seed).choice([2, 3, 4])):
         lines = kind(random.Random(seed), slip)

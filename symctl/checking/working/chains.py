@@ -125,7 +125,8 @@ class Chain:
             is_drawn = bool(self.around.step.arrow) and len(self.clause.terms) == 2 and self.linker.has_premise
             is_in_chain = len(self.clause.terms) > 2 or right.line > left.line + left.source.text.count("\n")
             is_solved = is_drawn or self.around.is_solved(link.attempt.symbols)
-            setting = Setting(left, right, self.around.step.words, is_solved, is_in_chain, is_approximate)
+            is_zero = [x.text for x in self.clause.terms[-1].tokens] == ["0"]
+            setting = Setting(left, right, self.around.step.words, is_solved, is_in_chain, is_approximate, is_zero)
             intent = (in_document if self.around.is_document else in_working)(link.attempt, setting)
             is_open = any(x.symbols and x.trace.is_vague for x in link.others) and self.around.is_document
             if intent is not Intent.IDENTITY or is_open:

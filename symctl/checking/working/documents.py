@@ -9,6 +9,7 @@ from symctl.checking.working.layout import blank
 from symctl.checking.working.lines import LONGEST_SENTENCE, runs, without_bullet
 from symctl.checking.working.macros import with_macros_expanded
 from symctl.checking.working.phrases import Formula
+from symctl.checking.working.words import SCALES, UNITS
 
 _DISPLAYS = "equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|math|dmath|IEEEeqnarray"
 _INSIDE = r"(?:[^$\\\n]|\\.|\n(?![ \t]*\n))"
@@ -39,7 +40,7 @@ _TASKS = "example|exercise|problem|question|exemple|exercice|task|homework|quiz"
 _UNITS = f"{_TASKS}|theorem|lemma|proposition|corollary|definition"
 _BREAK_IN_TEX = re.compile(
     r"\\(?:part|chapter|(?:sub)*section|paragraph)\*?\s*(?:\[[^\]]*\])?\s*\{(?!\s*(?:solution|answer)s?\W*\})"
-    rf"|\\(?:question|problem|exercise)\b|\\begin\{{(?:{_UNITS}|ex|exa|exo|exer|prob|thm|frame)\*?\}}"
+    rf"|\\(?:question|problem|exercise|@startsection)\b|\\begin\{{(?:{_UNITS}|ex|exa|exo|exer|prob|thm|frame)\*?\}}"
     rf"|\\end\{{(?:{_UNITS}|ex|exa|exo|exer|prob|thm|solution|proof)\*?\}}"
     r"(?!\s*(?:\\begin\{(?:sol|proof|answer)|(?:\\\w+\W*)*solution))"
     rf"|^[ \t]*+(?:\\(?!begin|end)[a-z]+\b\s*|\{{)*(?:{_TASKS})(?:[ ~]*\d|\s*[.:}}])",
@@ -57,6 +58,7 @@ _ITEM = re.compile(_CELL + r"|\\item\b|^[ \t]*+(?:\d{1,2}[.)]|\(?[a-h]\)|[-*•]
 _SENTENCE_END = re.compile(
     _CELL + r"|(?<!\be\.g)(?<!\bi\.e)(?<!\b[Ee]q)[.?!][*_]*(?=\s|$)|\\item\b|\n[ \t]*(?:[-*•]|\d+[.)])[ \t]"
 )
+_UNIT = re.compile(r"(?:[ ~]|\\[,; ])*(\\?%|[^\W\d_]+(?:/s\b)?)")
 _VERDICT = re.compile(r"\W*(?:This|That|It|Which|But|However)\b[^.]{0,60}?\b(wrong|false|incorrect|mistake|not true)")
 _HIDDEN = "\0"
 # A paragraph ends a sentence unless a formula or a colon carries it over.
@@ -131,16 +133,29 @@ def _in_sentences(spans: list[_Span], prose: str, breaks: list[int]) -> Iterator
         first, last = bisect_right(stops, span.start) - 1, min(bisect_right(stops, span.end - 1), len(stops) - 1)
         start, end = max(stops[first], span.start - LONGEST_SENTENCE), min(stops[last], span.end + LONGEST_SENTENCE)
         verdict = _VERDICT.match(prose, end)
-        sentence = _words(prose[start:end]) + (" wrong" if verdict else "")
+        sentence = _words(prose[start:end]) + (" wrong" if verdict or prose[end - 1 : end] == "?" else "")
         lead = ". " * (previous <= start) + _words(prose[max(start, previous) : span.start])
         section = breaks[k - 1] if (k := bisect_right(breaks, span.start)) else 0
         item = bisect_right(items, span.start) - bisect_right(items, section - 1)
         is_latex = span.is_marked or "\\" in span.text
         yield Formula(
-            span.text, bisect_right(line_ends, span.start - 1) + 1, is_latex, sentence, lead,
+            span.text + _unit_after(span, prose), bisect_right(line_ends, span.start - 1) + 1, is_latex, sentence, lead,
             is_in_prose=not span.is_marked, sentence_number=first, item=item,
         )  # fmt: skip
         previous = span.end
+
+
+def _unit_after(span: _Span, prose: str) -> str:
+    """The unit of $T = 50$ ms belongs to the formula."""
+    found = _UNIT.match(prose, span.end) if span.is_marked and span.text.rstrip()[-1:].isdigit() else None
+    word = found[1] if found else ""
+    if word.endswith("%") or word == "percent":
+        return r"\%"
+    if word in SCALES or (
+        word not in UNITS and re.fullmatch("[kMGmµμn](?:[A-Z][a-z]?|Ω|Ω)?|k?ohms?|milli.*|kilo.*", word)
+    ):
+        return r" \unsure"
+    return rf"\,\text{{{word}}}" if word in UNITS or word in ("dB", "rad", "deg", "degrees", "radians") else ""
 
 
 def _words(prose: str) -> str:

@@ -147,6 +147,7 @@ class _Terms(Operators):
 
     def applied(self, node: Node) -> Any:
         """A function at a point. Its name may carry dots or primes."""
+        self.trace.seen.add(APPLY)
         head, point = node.children[0], self.scalar(node.children[1])
         marks: list[str] = []
         while head.op is Op.CALL:

@@ -68,6 +68,11 @@ def are_akin(a: Any, b: Any) -> bool:
     return same_top or bottom.monic() == lower.monic() or (are_alike(a, b) and not bottom.gcd(lower).is_ground)
 
 
+def have_same_zeros(a: Any, b: Any) -> bool:
+    parts = _fractions(a, b)
+    return parts is not None and not parts[0].is_ground and parts[0].monic() == parts[2].monic()
+
+
 def entries(a: Any, b: Any) -> list[tuple[sp.Expr, sp.Expr]]:
     """The pairs of entries of two values of one size; none if the sizes differ."""
     if getattr(a, "shape", isinstance(a, list)) != getattr(b, "shape", isinstance(b, list)):

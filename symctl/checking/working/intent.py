@@ -1,5 +1,6 @@
 """Two sides that differ are a slip if they were meant as one value, and an equation if they were meant to be solved."""
 
+import math
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -11,6 +12,7 @@ from symctl.checking.working.forms import (
     differ_in_one_term,
     drops_a_name,
     entries,
+    have_same_zeros,
     is_literal,
     is_unworked,
     never_equal,
@@ -41,6 +43,8 @@ class Setting:
     is_in_chain: bool
     """Whether it is one of several links, or starts a line of its own."""
     is_approximate: bool
+    is_set_to_zero: bool
+    """Whether the chain ends in = 0."""
 
 
 def in_working(attempt: Attempt, setting: Setting) -> Intent:
@@ -81,6 +85,11 @@ def in_document(attempt: Attempt, setting: Setting) -> Intent:
         return Intent.EQUATION
     if not left and not right:
         return _of_numbers(attempt, setting)
+    if (setting.is_set_to_zero and have_same_zeros(a, b)) or (
+        "apply" in trace.seen and a.has(sp.I) and not b.has(sp.I)
+    ):
+        # Loose ways of clearing a characteristic equation of its denominator, and of writing a modulus.
+        return Intent.UNCLEAR
     is_computed = "operator" in trace.seen
     if left != right and not (is_computed and left | right == _variables(left | right) and right):
         return Intent.EQUATION
@@ -105,6 +114,12 @@ def _of_numbers(attempt: Attempt, setting: Setting) -> Intent:
     if "j" in attempt.trace.seen and any(x.is_real is not y.is_real for x, y in pairs):
         return Intent.UNCLEAR
     if setting.is_approximate and attempt.gap < 0.05 and not any(len(x) > 3 for x in attempt.trace.decimals):
+        return Intent.UNCLEAR
+    gaps = [abs((x - y).evalf(15)) for x, y in pairs if x.is_finite and y.is_finite]
+    if setting.is_approximate and not attempt.trace.decimals and gaps and max(gaps) < 1 and attempt.gap < 0.3:
+        return Intent.UNCLEAR
+    if "atan" in attempt.trace.seen and any(abs(gap / half - 1) < 0.005 for gap in gaps for half in (180, math.pi)):
+        # An arctangent is often meant in the quadrant of its two sides.
         return Intent.UNCLEAR
     if not attempt.trace.used:
         return Intent.IDENTITY

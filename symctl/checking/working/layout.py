@@ -17,6 +17,9 @@ _WRAPPER = re.compile(r"\\(?:boxed|fbox|boldsymbol|bm|vec|underline|mathbb|ensur
 _ANNOTATED = re.compile(r"\\(?:under|over)brace\s*(?=\{)")
 _STACKED = re.compile(rf"\\(?:overset|stackrel|underset)\s*({BRACED})\s*\{{([^{{}}]*)\}}")
 _QUANTITY = re.compile(r"\\(?:SI|qty)\s*\{([^{}]*)\}\s*\{([^{}]*)\}")
+_PREFIXED = re.compile(
+    r"\\(?:mathrm|text)\{ ?([kM])\}? ?\\Omega(?:(?<!\}\\Omega)(?<!\} \\Omega)\})?|\\mu ?\\(?:mathrm|text)\{([Fs])\}"
+)
 _SI = {r"\degree": "deg", r"\decibel": "dB", r"\radian": "rad", r"\per": "/", r"\second": "s", r"\milli": "m"}
 _PART = re.compile(
     r"(?P<before>(?:\\left\s*)?(?:\\\{|[\[(|])\s*)?\\begin\s*\{(?P<begin>[A-Za-z]+)\*?\}"
@@ -33,6 +36,7 @@ def without_layout(text: str) -> str:
     text = _DROPPED.sub(lambda match: blank(match[0]), text)
     text = _STACKED.sub(lambda match: r"\unsure " if re.search("[?!]", match[1]) else f" {match[2]} ", text)
     text = _QUANTITY.sub(lambda match: rf"{match[1]} \text{{{_spelled(match[2])}}}", text)
+    text = _PREFIXED.sub(lambda match: rf"\text{{{match[1] + 'Ω' if match[1] else 'µ' + match[2]}}}", text)
     while match := _WRAPPER.search(text) or _ANNOTATED.search(text):
         text = _unwrapped(text, match)
     return _without_environments(text)

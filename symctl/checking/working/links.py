@@ -124,6 +124,8 @@ class Linker:
             a, b = (list(x) if getattr(x, "is_Matrix", False) else x for x in (a, b))
         if not isinstance(a, list) and not isinstance(b, list):
             a, b = (as_matrix(x, y.shape) if y.is_Matrix else x for x, y in ((a, b), (b, a)))
+            if "transform" in trace.seen and not (b.has(s) or a.has(p := sp.Symbol("p"))):
+                a = a.xreplace({s: p}) if b.has(p) else a
             if trace.integration is not None:
                 a, b = a.diff(trace.integration), b.diff(trace.integration)
         symbols = (symbols_of(a) | symbols_of(b)) - {s}

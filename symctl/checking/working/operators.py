@@ -220,6 +220,10 @@ class Operators(Builder):
         if name == "%":
             self.trace.ways.add(Way.HUNDREDS)
             return sp.S.One if Way.HUNDREDS in self.reading else sp.Rational(1, 100)
+        if name == "kHz":
+            self.trace.ways.add(Way.CYCLES)
+            if Way.CYCLES in self.reading:
+                return sp.Integer(1000)
         if UNITS.get(name) != 1:
             self.trace.ways.add(Way.CONVERTED)
         return UNITS.get(name, sp.S.One) if Way.CONVERTED in self.reading else sp.S.One

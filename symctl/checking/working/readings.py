@@ -25,6 +25,8 @@ class Way(Enum):
     """log is ln."""
     CONVERTED = auto()
     """Decibels stand for their ratio, hertz for rad/s, milliseconds for seconds."""
+    CYCLES = auto()
+    """Kilohertz stand for hertz."""
     HUNDREDS = auto()
     """The line multiplies by 100 itself, and the sign % is only a label."""
     CONSTANTS = auto()

@@ -111,13 +111,21 @@ class Naming:
     def _is_near(self, attempt: Attempt, earlier: Definition) -> bool:
         """A document uses a name again for other things, so the two must clearly belong together."""
         step, distance = self.around.step, self.around.number - earlier.step
+        if not (
+            self._is_announced(earlier)
+            or (attempt.left.is_Matrix and distance <= NEAR and self._is_formula(attempt, earlier))
+        ):
+            return False
         if self._is_formula(attempt, earlier):
             return distance <= 2 * NEAR
-        if step.arrow in ("⇒", "⇔"):
-            return distance <= NEAR
         is_same_display = self.around.steps[earlier.step].formula is step.formula
-        is_announced = bool(step.words & REWRITING) or (step.words <= NEUTRAL and bool(step.arrow))
-        return distance == 1 and (is_same_display or is_announced)
+        return distance <= NEAR if step.arrow in ("⇒", "⇔") else distance == 1 and (is_same_display or bool(step.words))
+
+    def _is_announced(self, earlier: Definition) -> bool:
+        """Whether the words say that the calculation goes on, or at least say nothing else."""
+        step = self.around.step
+        is_joined = step.arrow in ("⇒", "⇔") or self.around.steps[earlier.step].formula is step.formula
+        return is_joined or bool(step.words & REWRITING) or step.words <= NEUTRAL
 
     def transformed(self) -> Restated | None:
         """y(t) soon after Y(s) is its inverse transform, and Y(s) soon after y(t) its transform."""
@@ -127,6 +135,8 @@ class Naming:
         if self.variable not in ("s", "t") or partner == self.name or partner[0].lower() not in _TRANSFORMED:
             return None
         if not other or self.around.number - other.step > NEAR or starts_anew(self.around.step):
+            return None
+        if self.around.is_document and not (self._is_announced(other) or "laplace" in self.around.step.words):
             return None
         operand = Node(Op.NAME, 0, 0, text=partner)
         node = replace(self.side.node, op=Op.CALL, text="ilaplace" if is_in_time else "laplace", children=(operand,))

@@ -52,8 +52,9 @@ class Surroundings:
         end = next((x for x in self.argument() if x.is_solved), None)
         if end is None and self.is_document:
             # A name that is about to get a new value may be the unknown here already.
-            renewed = {name for x in self.later[:1] if not starts_anew(x) for name in x.solves_for}
-            return set(filter(self.step.mentions, renewed - self.step.solves_for))
+            is_definition = self.step.is_solved and all(len(x.terms) == 2 for x in self.step.clauses)
+            following = [x for x in self.later[:1] if x.clauses[0].lead not in DEFINING and not is_definition]
+            return {name for x in following for name in x.solves_for - self.step.solves_for if self.step.mentions(name)}
         if end is None or (self.step.is_solved and self.step.solves_for < end.solves_for):
             return set()
         return {
@@ -97,8 +98,10 @@ class Surroundings:
         is_datum = is_number and definition.exact is definition.stated
         if there.item != here.item and (is_datum or definition.is_second) and there.item:
             return False
-        is_lasting = node and (node.mentions(Op.MATRIX, "") or not (is_number or definition.is_second))
-        return bool(is_lasting) or self.number - definition.step <= (NEAR if definition.is_second else FARTHEST)
+        if node and node.mentions(Op.MATRIX, ""):
+            return True
+        reach = NEAR if definition.is_second else FARTHEST if is_number else 2 * FARTHEST
+        return self.number - definition.step <= reach
 
 
 def starts_anew(step: Step) -> bool:

@@ -25,7 +25,8 @@ DEMANDING = _set(
 )
 REWRITING = _set(
     "expand expanding expanded simplify simplifies simplifying simplified factor factors factored "
-    "factoring factorised factorized rewrite rewritten partial equivalently"
+    "factoring factorised factorized rewrite rewritten partial equivalently "
+    "computation calculation evaluating substituting substitution inverting"
 )
 DENYING = _set(
     "not never wrong wrongly false incorrect incorrectly mistake mistakes mistaken erroneous erroneously contradiction "
