@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any, Protocol, TypeAlias
 
-from symctl.errors import InputError, unknown
+from symctl.exceptions import InputError, unknown
 
 
 class _Symbolic(Protocol):

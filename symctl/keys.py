@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from symctl.errors import InputError, unknown
+from symctl.exceptions import InputError, unknown
 from symctl.reading.files import folded, respelled
 from symctl.tasks import TASKS
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from symctl.derivation.record import Chapter, Exercise
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.keys import task_name, well_spelled
 from symctl.notation.style import with_digits
 from symctl.problems import Attempt, Table, attempted, refused

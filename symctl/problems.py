@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from symctl.declaration import Task
 from symctl.derivation.blocks import Image, Plain, Prose
 from symctl.derivation.record import Exercise, Record
-from symctl.errors import InputError, SymctlError, own_fault, unknown
+from symctl.exceptions import InputError, SymctlError, own_fault, unknown
 from symctl.keys import ABOUT, every_input, inputs_of, task_name
 from symctl.reading.files import tables
 from symctl.solution import Solution, record_of

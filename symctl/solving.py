@@ -15,7 +15,7 @@ from symctl.derivation.blocks import Block, Display, Plain, Prose
 from symctl.derivation.discrete import in_z
 from symctl.derivation.record import Record
 from symctl.derivation.work import LONGEST_ANSWER, Work
-from symctl.errors import InputError, UndecidedError, unknown
+from symctl.exceptions import InputError, UndecidedError, unknown
 from symctl.notation.formulas import length
 from symctl.notation.prefixes import with_prefix
 from symctl.notation.roots import numbered_roots

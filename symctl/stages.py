@@ -6,7 +6,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 
 READING, SOLVING, CHECKING, DRAWING = "reading the inputs", "solving", "checking", "drawing"
 

@@ -12,7 +12,7 @@ from typing import Any
 from symctl.derivation.blocks import Block, Prose
 from symctl.derivation.figures import Figure
 from symctl.derivation.record import Exercise, Record, Step, blocks_of
-from symctl.errors import SymctlError, own_fault
+from symctl.exceptions import SymctlError, own_fault
 from symctl.notation.style import styled
 from symctl.solution import Solution, problem_of, record_of
 from symctl.stages import DRAWING, stage

@@ -15,7 +15,7 @@ from commands import environment, shell
 from oracles import K
 
 import symctl
-from symctl.check import check
+from symctl.report import check
 from symctl.workers import pool as pools
 from symctl.workers.pool import Pool, Stopped
 

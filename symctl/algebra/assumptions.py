@@ -10,7 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from symctl.algebra.numeric import Point, sign
 from symctl.algebra.real_sets import SIGNS, Line, RealSet, differences, is_rational_in, solve
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 
 ANY_SIGN = frozenset({-1, 0, 1})
 
@@ -159,13 +159,25 @@ def defined_when(values: Iterable[sp.Expr], assumptions: Assumptions) -> Boolean
     return real & assumptions.also(real).nonzero(poles - radicands) if real != sp.false else real
 
 
+def _tightest(bounds: sp.And) -> Boolean:
+    """Without each bound on a parameter that another, on the same side, clearly implies."""
+
+    def implies(a: Boolean, b: Boolean) -> bool:
+        if not all(x.is_Relational and x.lhs.is_Symbol and x.rhs.is_number and x.rel_op[0] in "<>" for x in (a, b)):
+            return False
+        gap = (a.rhs - b.rhs).evalf(30) * (1 if a.rel_op[0] == ">" else -1)
+        return a.rel_op[0] == b.rel_op[0] and a.lhs == b.lhs and bool(gap > abs(a.rhs.evalf(30)) * 1e-15)
+
+    return sp.And(*(b for b in bounds.args if not any(implies(a, b) for a in bounds.args)))
+
+
 def _solved(relation: Boolean) -> Boolean:
     """A relation solved for its parameter if that is short, else with its negative terms moved across."""
     found = solve(relation)
     if found is not None and not (solved := found.condition()).has(sp.CRootOf, sp.Float):
         return solved
     if not isinstance(relation, Relational):
-        return relation
+        return _tightest(relation) if isinstance(relation, sp.And) else relation
     terms = sp.Add.make_args(relation.lhs)
     left = sp.Add(*(term for term in terms if not term.could_extract_minus_sign()))
     right = left - relation.lhs

@@ -10,7 +10,7 @@ import sympy as sp
 from symctl.algebra.closed_forms import MP, decimal, number, settled, simplified, square_root
 from symctl.algebra.numeric import Number
 from symctl.algebra.roots import Factor, either_square_root
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 
 DEGREE = 180 / MP.pi
 

@@ -10,7 +10,7 @@ from symctl.algebra.closed_forms import MP, NEGLIGIBLE, agree, bracketed_root, d
 from symctl.algebra.frequency_response import FrequencyResponse
 from symctl.algebra.numeric import Number
 from symctl.algebra.positive_roots import Equation, Frequency
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 
 ZERO = Frequency(sp.S.Zero)
 

@@ -13,7 +13,7 @@ from sympy.polys.rings import PolyElement, PolyRing
 from symctl.algebra.monomials import as_expr, whole_terms
 from symctl.algebra.numeric import sign
 from symctl.algebra.symbols import s
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 
 Element: TypeAlias = Any
 Polynomial: TypeAlias = PolyElement
@@ -33,14 +33,14 @@ class Field:
         surds = [leaf for leaf in leaves if leaf.is_number and leaf.is_algebraic]
         if len(surds) > 2**MOST_SURDS or len(_independent(surds)) > MOST_SURDS:
             raise UndecidedError(f"the data hold more than {MOST_SURDS} unrelated surds; give some of them as decimals")
-        self.ground = sp.QQ.algebraic_field(*_independent(surds)) if surds else sp.QQ
+        self.ground = _number_field(*_independent(surds))
         powers = as_powers([leaf for leaf in leaves if leaf not in surds])
         self.generators = list(dict.fromkeys(generator for generator, _ in powers.values()))
         self.domain = self.ground
         if self.generators:
             self.domain = (self.ground if surds else sp.ZZ).frac_field(*self.generators)
         self.ring = PolyRing([variable], self.domain)
-        self._known = {leaf: self._lift(self.ground.from_sympy(leaf)) for leaf in surds}
+        self._known = {leaf: self._lift(_in_field(self.ground, leaf)) for leaf in surds}
         for leaf, (generator, power) in powers.items():
             self._known[leaf] = self.domain.gens[self.generators.index(generator)] ** power
 
@@ -126,6 +126,17 @@ class Field:
         if self.is_rational or not element:
             return (element > 0) - (element < 0) if element else 0
         return sign(self.expr(element))
+
+
+# Finding a primitive element, or a surd in terms of it, takes some 25 ms, and each step makes fields anew.
+@lru_cache(maxsize=64)
+def _number_field(*surds: sp.Expr) -> Any:
+    return sp.QQ.algebraic_field(*surds) if surds else sp.QQ
+
+
+@lru_cache(maxsize=256)
+def _in_field(field: Any, surd: sp.Expr) -> Element:
+    return field.from_sympy(surd)
 
 
 def coefficients(polynomial: Polynomial, length: int | None = None) -> list[Element]:

@@ -24,7 +24,7 @@ from symctl.algebra.numeric import Number
 from symctl.algebra.positive_roots import Equation
 from symctl.algebra.roots import Factor
 from symctl.algebra.symbols import s
-from symctl.errors import UnsolvableError
+from symctl.exceptions import UnsolvableError
 
 
 class Shape:

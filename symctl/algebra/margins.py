@@ -24,7 +24,7 @@ from symctl.algebra.encirclements import (
 )
 from symctl.algebra.frequency_response import FrequencyResponse
 from symctl.algebra.symbols import parameters
-from symctl.errors import InputError, UndecidedError, UnsolvableError
+from symctl.exceptions import InputError, UndecidedError, UnsolvableError
 
 
 def margins(numerator: sp.Expr, denominator: sp.Expr, delay: sp.Expr = sp.S.Zero) -> "Margins":

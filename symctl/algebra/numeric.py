@@ -7,7 +7,7 @@ import mpmath
 import sympy as sp
 from sympy.core.evalf import PrecisionExhausted
 
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 
 Number: TypeAlias = Any
 Point: TypeAlias = Mapping[sp.Symbol, sp.Expr]

@@ -7,7 +7,6 @@ import sympy as sp
 
 from symctl.algebra.assumptions import Assumptions
 from symctl.algebra.fields import Field, Polynomial, gcd, lcm
-from symctl.algebra.quadratics import with_likely_pairs
 from symctl.algebra.roots import Factor, factorise, splitting_field
 
 
@@ -52,7 +51,7 @@ def expand(functions: list[sp.Expr], assumptions: Assumptions) -> Expansion:
     bottom = bottom.quo(cancelled)
     divisions = [top.quo(cancelled).div(bottom) for top in tops]
     remainders = [remainder for _, remainder in divisions]
-    factors = with_likely_pairs(factorise(field, bottom, assumptions))
+    factors = factorise(field, bottom, assumptions)
     terms = [term for factor in factors for term in _terms(factor, factors, remainders, bottom)]
     return Expansion(field, cancelled, [quotient for quotient, _ in divisions], remainders, bottom, factors, terms)
 

@@ -20,7 +20,7 @@ from symctl.algebra.matrices import (
 )
 from symctl.algebra.real_sets import is_rational_in, solve
 from symctl.algebra.symbols import parameters
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 
 MOST_MINORS = 400
 MOST_TERMS = 6000

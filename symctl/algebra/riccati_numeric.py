@@ -10,7 +10,7 @@ from symctl.algebra.assumptions import Assumptions
 from symctl.algebra.matrices import Matrix
 from symctl.algebra.numeric import DIGITS, PRECISIONS, Evaluator, Number, from_roots, to_rational
 from symctl.algebra.riccati import factors_in_square
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 
 RIGHT_DIGITS = DIGITS + 10
 

@@ -29,7 +29,7 @@ from symctl.algebra.routh import is_hurwitz
 from symctl.algebra.sign_conditions import Domain, is_smooth, is_strict, singular_ideal
 from symctl.algebra.stable_sets import by_minors
 from symctl.algebra.symbols import parameters, s
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 
 # Bernstein coefficients computed in all, and corners tried of each box.
 MOST_COEFFICIENTS = 300_000

@@ -9,6 +9,7 @@ import sympy as sp
 from symctl.algebra.assumptions import Assumptions
 from symctl.algebra.fields import Field, Polynomial, coefficients, degree, irreducible_factors
 from symctl.algebra.numeric import Evaluator, Number, Point, from_roots, polynomial_roots, to_sympy
+from symctl.algebra.quadratics import is_likely_real
 from symctl.algebra.real_roots import count_real_roots
 from symctl.algebra.symbols import fresh, s
 
@@ -63,8 +64,9 @@ class Factor:
 
     @cached_property
     def pair(self) -> Pair:
-        """The roots of a quadratic. Where the parameters leave it open, they are taken as complex."""
-        oscillates = 1 in self.assumptions.signs(self.squared_frequency)
+        """The roots of a quadratic. Where the parameters leave it open, they are taken as complex if that is likely."""
+        signs = self.assumptions.signs(self.squared_frequency)
+        oscillates = 1 in signs and not (-1 in signs and is_likely_real(self.squared_frequency, self.assumptions))
         offset = either_square_root(self.squared_frequency if oscillates else -self.squared_frequency)
         return Pair(-self.coefficients[1] / 2, offset, oscillates)
 

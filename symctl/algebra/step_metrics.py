@@ -12,7 +12,7 @@ from symctl.algebra.fields import Field, coefficients, gcd
 from symctl.algebra.numeric import PRECISIONS, Evaluator, Number, to_sympy
 from symctl.algebra.roots import factorise
 from symctl.algebra.transients import NOISE, Term, Transient
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 
 RISE_LEVELS = sp.Rational(1, 10), sp.Rational(9, 10)
 BAND = sp.Rational(1, 20)

@@ -8,7 +8,7 @@ import sympy as sp
 from symctl.algebra.assumptions import Assumptions
 from symctl.algebra.symbols import s, t
 from symctl.algebra.waves import waves_of, without_phases
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 
 Pieces: TypeAlias = dict[sp.Expr, sp.Expr]
 """What begins at each instant."""

@@ -12,7 +12,7 @@ from itertools import zip_longest
 import mpmath
 
 from symctl.algebra.numeric import Number
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 
 MOST_INTERVALS = 5000
 NARROWEST = 1e-18

@@ -10,7 +10,7 @@ import sympy as sp
 
 from symctl.algebra.fields import tidy
 from symctl.algebra.symbols import s, t
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 
 MOST_WAVES = 400
 

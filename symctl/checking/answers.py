@@ -12,7 +12,7 @@ from symctl.checking.readings import ClaimReader
 from symctl.checking.verdicts import Verdict
 from symctl.declaration import Kind
 from symctl.derivation.record import Record
-from symctl.errors import InputError, unknown
+from symctl.exceptions import InputError, unknown
 from symctl.models.transfer import TransferFunction
 from symctl.solving import Problem
 

@@ -19,7 +19,7 @@ from symctl.checking.building import ClaimBuilder, Style, padded
 from symctl.checking.intervals import as_comparisons
 from symctl.checking.rounding import as_measured, literal
 from symctl.declaration import Kind
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.reading.names import key
 from symctl.reading.objects import exact_number
 from symctl.reading.parser import Parser

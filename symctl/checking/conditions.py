@@ -15,7 +15,7 @@ from symctl.algebra.real_sets import SIGNS, Line, differences
 from symctl.checking.equality import compare
 from symctl.checking.rationalising import rationalised
 from symctl.checking.sampling import Sampler, with_fractions
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 
 MOST_SAMPLES = 4000
 HIGHEST_DEGREE = 60

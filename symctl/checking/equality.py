@@ -15,7 +15,7 @@ from symctl.algebra.numeric import DIGITS, Number, Point, to_sympy
 from symctl.algebra.symbols import s
 from symctl.checking.proof import is_zero
 from symctl.checking.sampling import Sampler, domain, points, with_impulses_as_unknowns
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 from symctl.notation.formulas import length
 from symctl.notation.values import tex
 

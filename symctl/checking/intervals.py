@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from symctl.checking.spellings import INFINITY, NAME, calls, split
 from symctl.checking.words import yes_or_no
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 
 _NESTED = r"\((?:[^()]|\([^()]*\))*\)|\{(?:[^{}]|\{[^{}]*\})*\}"
 _END = rf"(?:[^()\[\]{{}},;<>=≤≥≠]|{_NESTED})+"

@@ -13,7 +13,7 @@ from symctl.checking.matching import Match
 from symctl.checking.spellings import cleaned
 from symctl.checking.verdicts import Verdict
 from symctl.checking.words import is_endless, is_nothing
-from symctl.errors import InputError, own_fault
+from symctl.exceptions import InputError, own_fault
 from symctl.solving import Problem
 
 _ORDER = list(Verdict)

@@ -15,7 +15,7 @@ from symctl.checking.verdicts import JudgedLine
 from symctl.declaration import Kind
 from symctl.derivation.blocks import Plain
 from symctl.derivation.record import Quantity, Record, Remark
-from symctl.errors import InputError, SymctlError, own_fault
+from symctl.exceptions import InputError, SymctlError, own_fault
 from symctl.notation.style import styled
 from symctl.reading.files import read_text
 from symctl.reading.names import key

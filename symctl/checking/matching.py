@@ -16,7 +16,7 @@ from symctl.checking.forms import in_like_form
 from symctl.checking.rounding import as_typed, is_rounding, unrounded, with_its_digits
 from symctl.checking.verdicts import Verdict
 from symctl.declaration import Kind
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 from symctl.notation.values import tex
 
 

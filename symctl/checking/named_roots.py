@@ -7,7 +7,7 @@ import sympy as sp
 
 from symctl.checking.rounding import Literal, exact
 from symctl.checking.spellings import split, until_closed
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.reading.limits import LARGEST_ORDER
 
 Read = Callable[[str], sp.Expr]

@@ -10,7 +10,7 @@ from symctl.algebra.fields import Field
 from symctl.algebra.real_sets import Line, RealSet, differences, is_rational_in
 from symctl.checking.algebraic import ANGLES, is_algebraic, is_algebraic_zero, on_circle, without_relations
 from symctl.checking.sampling import switches
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 
 _WAVES = (sp.sin, sp.cos, sp.tan, sp.cot, sp.sinh, sp.cosh, sp.tanh)
 

@@ -11,7 +11,7 @@ from symctl.checking import layouts, spellings
 from symctl.checking.building import Style
 from symctl.checking.claims import LISTS, SIGNALS, Claim, ForeignNameError, ValueReader
 from symctl.declaration import Kind
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.reading.reader import as_lists
 
 

@@ -20,7 +20,7 @@ from symctl.checking.conditions import compare_conditions, end_points
 from symctl.checking.equality import compare
 from symctl.checking.fitting import Leeway, fit
 from symctl.checking.sampling import Sampler, domain, with_impulses_as_unknowns
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 from symctl.notation.style import MOST_DIGITS, current_style, with_digits
 
 SHARE = sp.Rational(1, 20)

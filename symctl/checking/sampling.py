@@ -12,7 +12,7 @@ from symctl.algebra.assumptions import Assumptions, holds
 from symctl.algebra.numeric import Evaluator, Number, Point
 from symctl.algebra.real_sets import Line, is_rational_in
 from symctl.algebra.symbols import t
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 
 _SWITCHING = (sp.Abs, sp.Heaviside, sp.sign, sp.log, sp.atan, sp.atan2, sp.acot)
 _PLAIN = [sp.Rational(x) for x in ("1", "2", "1/2", "3", "-1", "10", "1/10")]

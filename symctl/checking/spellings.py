@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 
 # Names of this form are single tokens in plain text and in LaTeX, and no parameter can have one.
 INFINITY, DEGREE = "x.endless", "x.turn"

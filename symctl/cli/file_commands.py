@@ -5,14 +5,14 @@ from pathlib import Path
 
 import click
 
-from symctl.check import plan_check
 from symctl.cli.options import COMMON, FAILED, FILES, HINTS, JOBS, JSON, PASSED, Settings, exits, output, show
 from symctl.cli.output import complain, deliver
 from symctl.cli.running import run, status_of
 from symctl.derivation.record import records_of
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.plans import Plan, plan_file
 from symctl.rendering.files import check_target
+from symctl.report import plan_check
 
 
 def _solve(settings: Settings, files: tuple[Path, ...]) -> int:

@@ -9,7 +9,7 @@ import click
 from symctl.cli.options import COMMON, JOBS, PASSED, Settings, exits, show
 from symctl.cli.output import Progress, deliver
 from symctl.derivation.record import Chapter
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.plans import plan_file
 from symctl.rendering.files import EXTENSIONS, check_target
 

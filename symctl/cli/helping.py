@@ -9,7 +9,7 @@ import click
 
 from symctl.cli.options import PASSED, Settings, exits
 from symctl.declaration import Task
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.keys import find_name
 from symctl.reading.toml_writing import assignment
 from symctl.tasks import TASKS, find_task

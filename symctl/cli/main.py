@@ -11,7 +11,7 @@ import click
 from symctl.cli import file_commands, generate, helping
 from symctl.cli.output import prepare_streams
 from symctl.cli.task_commands import example, task_command
-from symctl.errors import unknown
+from symctl.exceptions import unknown
 from symctl.keys import find_name
 from symctl.tasks import TASKS
 from symctl.version import VERSION

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from symctl.cli.output import complain
-from symctl.errors import SymctlError, own_fault
+from symctl.exceptions import SymctlError, own_fault
 from symctl.notation.style import FEWEST_DIGITS, MOST_DIGITS
 from symctl.rendering.files import EXTENSIONS
 from symctl.rendering.options import ENGINES, PAPERS, SHOWN, Options

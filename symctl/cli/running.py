@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from functools import partial
 
-from symctl.check import Report
 from symctl.cli.options import FAILED, FAULTY, PASSED, Settings
 from symctl.cli.output import Progress
 from symctl.derivation.record import Chapter
 from symctl.plans import Plan, chapters_from, within_budget
+from symctl.report import Report
 
 
 def run(plans: Sequence[Plan], settings: Settings) -> list[Chapter]:

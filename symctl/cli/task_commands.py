@@ -4,16 +4,16 @@ from collections.abc import Callable, Sequence
 
 import click
 
-from symctl.check import with_marking
 from symctl.cli.options import COMMON, HINTS, JSON, Settings, exits, output, show
 from symctl.cli.output import complain, deliver
 from symctl.cli.running import run, status_of
 from symctl.declaration import Task
 from symctl.derivation.record import records_of
-from symctl.errors import InputError, unknown
+from symctl.exceptions import InputError, unknown
 from symctl.plans import plan_tables
 from symctl.reading.files import ProblemFile
 from symctl.rendering.files import check_target
+from symctl.report import with_marking
 
 # Keeps an input apart from an option of the same name, such as target.
 _GIVEN = "given_"

@@ -11,7 +11,7 @@ from symctl.algebra.assumptions import Assumptions, merge
 from symctl.derivation.blocks import Block, Box, Display, Prose, Table
 from symctl.derivation.figures import Figure, Panel, Schematic
 from symctl.derivation.record import Alternatives, Quantity, Step
-from symctl.errors import InputError, UndecidedError
+from symctl.exceptions import InputError, UndecidedError
 from symctl.notation.formulas import decimal_side, in_decimals, is_exact, length
 from symctl.notation.values import tex
 
@@ -124,6 +124,8 @@ class Work:
             raise InputError(f"{name} must be {value.rows}×{value.cols}, but it is {given.rows}×{given.cols}")
         if isinstance(value, list) and len(given) != len(value):
             raise InputError(f"{name} must have {len(value)} entries, but it has {len(given)}")
+        if not self._steps:
+            self.step("Given value", "One of the values was given.")
         self.say("The work goes on from this value instead, which was given:")
         self.show(tex(given))
         return given

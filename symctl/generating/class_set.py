@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from symctl.derivation.record import Chapter
-from symctl.errors import InputError, UndecidedError, UnsolvableError
+from symctl.exceptions import InputError, UndecidedError, UnsolvableError
 from symctl.generating.search import Order, Search, check_room, sheets
 from symctl.generating.student_files import student_file
 from symctl.generating.templates import Template

@@ -9,7 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 
 _NUMBER = r"[-+]?(?:[0-9]{1,15}(?:/[0-9]{1,15}|\.[0-9]{1,15})?|\.[0-9]{1,15})"
 _RANGE = re.compile(rf"\s*({_NUMBER})\s*(?:\.\.\.?|…)\s*({_NUMBER})(?:,?\s*(?:step|by)\s*({_NUMBER}))?\s*")

@@ -10,7 +10,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from symctl.declaration import Kind
-from symctl.errors import InputError, unknown
+from symctl.exceptions import InputError, unknown
 from symctl.notation.formulas import is_exact
 from symctl.reading.names import key
 from symctl.reading.reader import Reader, parts

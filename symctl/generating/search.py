@@ -9,7 +9,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from symctl.errors import UnsolvableError
+from symctl.exceptions import UnsolvableError
 from symctl.generating.ranges import combinations, draws
 from symctl.generating.templates import Template
 from symctl.generating.trials import Variant, tried

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from symctl.declaration import Kind, Task
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.generating.filling import Value, filled, forms, in_statement, names_in
 from symctl.generating.ranges import Choices
 from symctl.generating.requirements import Requirement, requirements

@@ -9,7 +9,7 @@ import sympy as sp
 from symctl.algebra.symbols import s
 from symctl.declaration import Kind
 from symctl.derivation.record import Exercise, Record
-from symctl.errors import InputError, SymctlError
+from symctl.exceptions import InputError, SymctlError
 from symctl.generating.filling import Value
 from symctl.generating.requirements import NEVER_TIDY, is_tidy
 from symctl.generating.templates import Template

@@ -6,7 +6,7 @@ import sympy as sp
 
 from symctl.algebra.fields import tidy_matrix
 from symctl.algebra.matrices import Matrix, adjugate_terms, characteristic_polynomial, polynomial_matrix
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import sympy as sp
 
 from symctl.algebra.monomials import whole_terms
 from symctl.algebra.symbols import s, t
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 from symctl.greek import GREEK
 from symctl.notation.ordering import factor_key, is_negative, ordered_terms
 from symctl.notation.style import Style, as_decimal, current_style
@@ -30,6 +30,9 @@ def name_tex(name: str) -> str:
     """Kp and K_p as K with the index p; a longer name as one word; a signal's primes as dots."""
     if order := len(name) - len(name.rstrip("'")):
         stem, mark, index = name_tex(name[:-order]).partition("_")
+        if stem in ("i", "j") and order < 3:
+            # A dot would only take the place of the letter's own.
+            return stem + "'" * order + mark + index
         return rf"\{'d' * order}ot{{{stem}}}{mark}{index}" if order < 3 else f"{stem}{mark}{index}^{{({order})}}"
     name = re.sub(r"[^A-Za-z0-9_]", "", "".join(_spelled(letter) for letter in name)).strip("_") or "x"
     stem, _, index = name.partition("_")

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 
 if TYPE_CHECKING:
     import sympy as sp

@@ -28,7 +28,7 @@ def tex(value: Any) -> str:
     if isinstance(value, Equation):
         return f"{linear_tex(value.left, value.signals)} = {linear_tex(value.right, value.signals)}"
     if isinstance(value, list | tuple):
-        return COMMA.join(map(tex, value))
+        return COMMA.join(map(tex, value)) if value else r"\text{none}"
     if isinstance(value, TransferFunction):
         return _transfer(value)
     value = sp.S(value) if isinstance(value, int) else value
@@ -62,7 +62,7 @@ def _transfer(value: TransferFunction) -> str:
 
 def roots_tex(roots: list[sp.Expr]) -> str:
     """A list in which each conjugate pair is written once, with ±."""
-    return COMMA.join(written for written, _ in paired(roots))
+    return tex([written for written, _ in paired(roots)])
 
 
 def paired(roots: list[sp.Expr]) -> Iterator[tuple[str, list[sp.Expr]]]:

@@ -4,7 +4,7 @@ import codecs
 import re
 import warnings
 
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = {

@@ -11,7 +11,7 @@ import sympy as sp
 from symctl.algebra.differential import primed
 from symctl.algebra.symbols import s, t
 from symctl.declaration import Kind
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.models.equations import Equation, SignalList
 from symctl.reading.derivatives import EquationParser
 from symctl.reading.limits import MOST_EQUATIONS

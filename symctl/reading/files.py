@@ -8,7 +8,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from symctl.errors import InputError, unknown
+from symctl.exceptions import InputError, unknown
 from symctl.reading.encodings import decoded
 from symctl.reading.source import reading
 from symctl.reading.toml_text import repaired

@@ -17,7 +17,7 @@ from symctl.algebra.fields import tidy
 from symctl.algebra.matrices import Matrix, characteristic_polynomial
 from symctl.algebra.symbols import s, t, z
 from symctl.declaration import Kind, Task
-from symctl.errors import InputError, UndecidedError
+from symctl.exceptions import InputError, UndecidedError
 from symctl.models.state_space import StateSpace
 from symctl.models.transfer import TransferFunction
 from symctl.reading.limits import LARGEST_ORDER, MOST_DIGITS, too_large

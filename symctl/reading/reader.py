@@ -12,7 +12,7 @@ from symctl.algebra.fields import tidy
 from symctl.algebra.matrices import Matrix
 from symctl.algebra.symbols import s, t
 from symctl.declaration import Kind
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.models.equations import Equation, SignalList
 from symctl.models.transfer import TransferFunction
 from symctl.reading.commas import tight_commas, with_decimal_commas

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.reading.derivatives import DERIVATIVE, INTEGRAL
 from symctl.reading.limits import MOST_TERMS
 from symctl.reading.names import key

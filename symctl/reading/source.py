@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.reading.typography import as_typed
 
 _SHOWN = 36

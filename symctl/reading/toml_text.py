@@ -2,7 +2,7 @@
 
 import re
 
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 
 _PIECES = re.compile(
     r"""

@@ -14,7 +14,7 @@ from symctl.algebra.fields import Field, tidy
 from symctl.algebra.matrices import Matrix
 from symctl.algebra.signals import split_delays
 from symctl.algebra.symbols import s, t
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.models.state_space import shape
 from symctl.models.transfer import TransferFunction
 from symctl.reading.limits import HIGHEST_POWER, LARGEST_ORDER, MOST_DIGITS, too_high_a_power, too_large, too_wide

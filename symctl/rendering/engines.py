@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from symctl.errors import InputError, SymctlError
+from symctl.exceptions import InputError, SymctlError
 from symctl.rendering.paragraphs import warn_of_lacking
 
 TEX_SECONDS = 300

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from symctl.derivation.record import Chapter
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.rendering.options import DEFAULTS, Options
 
 EXTENSIONS = (".pdf", ".tex", ".html", ".md", ".txt", ".json")

@@ -6,7 +6,7 @@ import zlib
 from pathlib import Path
 
 from symctl.derivation.blocks import Image
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 
 LARGEST_IMAGE = 20_000_000
 """In bytes."""

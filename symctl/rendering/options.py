@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from symctl.errors import unknown
+from symctl.exceptions import unknown
 
 SHOWN = ("questions", "answers", "solutions")
 PAPERS = ("a4", "letter")

@@ -7,7 +7,7 @@ import sympy as sp
 
 from symctl.algebra.symbols import s, z
 from symctl.derivation.record import Record
-from symctl.errors import InputError, SymctlError, unknown
+from symctl.exceptions import InputError, SymctlError, unknown
 
 _SYSTEMS = ("tf", "controller", "compensator", "closed_loop")
 """The answers that stand for a whole solution, best first."""

@@ -1,7 +1,7 @@
 """The tasks, in a folder for each topic. A topic's `__init__` declares them; the files beside it derive them."""
 
 from symctl.declaration import Task
-from symctl.errors import unknown
+from symctl.exceptions import unknown
 from symctl.tasks import (
     compensation,
     frequency,

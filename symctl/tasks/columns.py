@@ -2,7 +2,7 @@
 
 from symctl.algebra.matrices import Matrix
 from symctl.derivation.work import Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 
 
 def record(work: Work, name: str, value: Matrix) -> Matrix:

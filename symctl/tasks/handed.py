@@ -11,7 +11,7 @@ from symctl.algebra.numeric import DIGITS
 from symctl.algebra.signals import split_delays
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.work import Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.models.transfer import TransferFunction
 from symctl.notation.formulas import decimal_side, is_exact, over
 from symctl.notation.values import tex
@@ -21,8 +21,6 @@ HAT_NOTE = "A hat marks a setting whose name is also that of a parameter."
 
 def kept(work: Work, name: str, value: sp.Expr, latex: str | None = None) -> sp.Expr:
     """Record a value with `DIGITS` digits, and hand back the one to go on with."""
-    if work.is_replaced(name) and not work.steps:
-        work.step("Given values", "The problem states these.")
     handed = work.value(name, rounded(value), latex)
     if handed.is_infinite and not value.is_infinite:
         raise InputError(f"{name} must be finite")

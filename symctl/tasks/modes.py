@@ -7,7 +7,7 @@ from symctl.algebra.fields import tidy
 from symctl.algebra.numeric import sign
 from symctl.algebra.roots import Factor, all_roots, conjugate, factors_of, real_factors
 from symctl.derivation.work import Work
-from symctl.errors import UnsolvableError
+from symctl.exceptions import UnsolvableError
 from symctl.notation.formulas import in_decimals
 from symctl.notation.roots import factored_tex, root_lines, root_list
 from symctl.notation.values import in_sentence

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self, TypeVar
 
-from symctl.errors import InputError, UndecidedError
+from symctl.exceptions import InputError, UndecidedError
 from symctl.stages import WATCHER, Stage, Watcher, place
 from symctl.workers.process import Process, cores
 from symctl.workers.serving import DONE, ENDED, REACHED, READY, UNSENDABLE, load

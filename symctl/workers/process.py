@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import IO, Any
 
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 from symctl.workers.serving import ENDED, load, serve
 from symctl.workers.transport import received, send
 

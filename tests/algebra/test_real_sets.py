@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 from oracles import K, holds
 
-from symctl.algebra.assumptions import Assumptions
+from symctl.algebra.assumptions import Assumptions, merge
 from symctl.algebra.real_sets import solve
 
 a, b = sp.symbols("a b")
@@ -42,3 +42,8 @@ def test_a_pole_is_left_out():
 )
 def test_signs_under_assumptions(assumed, value, signs):
     assert Assumptions(assumed).signs(value) == signs
+
+
+def test_a_bound_that_another_implies_is_dropped_beside_a_decimal():
+    K, top = sp.Symbol("K"), sp.Float("2.2618")
+    assert merge(K > 0, K > 1, K < top, K < 3) == (K > 1) & (K < top)

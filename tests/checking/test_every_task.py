@@ -6,13 +6,13 @@ import pytest
 import sympy as sp
 
 import symctl
-from symctl.check import check
 from symctl.checking.answers import AnswerKey
 from symctl.checking.judging import Judge
 from symctl.declaration import Kind
 from symctl.notation.formulas import is_exact
 from symctl.notation.sympy_text import sympy_text
 from symctl.notation.values import tex
+from symctl.report import check
 from symctl.solution import problem_of, record_of
 from symctl.tasks import TASKS
 

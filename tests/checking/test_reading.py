@@ -10,7 +10,7 @@ import pytest
 import sympy as sp
 
 import symctl
-from symctl.check import check
+from symctl.report import check
 
 K = sp.Symbol("K")
 

@@ -8,7 +8,7 @@ import sympy as sp
 from oracles import holds, numeric, s, same, text_of
 
 import symctl
-from symctl.errors import InputError, UnsolvableError
+from symctl.exceptions import InputError, UnsolvableError
 
 X = 0.4 + 1.3j
 PARTS = "R1", "R2", "R", "C", "C1", "C2"

@@ -10,7 +10,7 @@ from oracles import K, assert_same_roots, holds, numeric, rightmost, s, same, te
 from step_oracles import as_control, figures_of, phase_crossover, random_lags, random_zeros, sampled_step
 
 import symctl
-from symctl.errors import InputError, UnsolvableError
+from symctl.exceptions import InputError, UnsolvableError
 
 ERRORS = "position_error", "velocity_error", "acceleration_error"
 

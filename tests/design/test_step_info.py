@@ -10,7 +10,7 @@ from oracles import K, holds, numeric, s, same, text_of
 from step_oracles import as_control, delayed_first_order, figures_of, random_lags, random_zeros, sampled_step
 
 import symctl
-from symctl.errors import InputError, UnsolvableError
+from symctl.exceptions import InputError, UnsolvableError
 from symctl.models.transfer import Loop, TransferFunction
 from symctl.tasks.performance.measuring import behaviour
 

@@ -12,7 +12,7 @@ from scipy import signal
 from step_oracles import as_control, phase_crossover, random_lags
 
 import symctl
-from symctl.errors import InputError, UndecidedError, UnsolvableError
+from symctl.exceptions import InputError, UndecidedError, UnsolvableError
 
 SETTINGS = "Kp", "Ti", "Td"
 

@@ -10,7 +10,7 @@ from nbclient import NotebookClient
 from sheets import pdf_text
 
 import symctl
-from symctl.check import check
+from symctl.report import check
 
 ROOT = Path(__file__).parents[2]
 

@@ -11,10 +11,10 @@ from markdown_it import MarkdownIt
 from sheets import ENGINES, OUTPUTS, assert_within_margins, in_browser, needs_chromium, pdf_text, saved_text, solved
 
 import symctl
-from symctl.check import check
 from symctl.derivation.blocks import Display
 from symctl.rendering import macros
 from symctl.rendering.statements import statement_items
+from symctl.report import check
 
 pytestmark = pytest.mark.filterwarnings("ignore:a formula of a statement")
 

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from symctl.check import check
+from symctl.report import check
 
 
 def polynomial(coefficients):

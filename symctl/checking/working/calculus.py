@@ -12,7 +12,7 @@ from symctl.algebra.matrices import Matrix, identity
 from symctl.algebra.partial_fractions import expand
 from symctl.algebra.signals import impulses, modes, split_delays
 from symctl.algebra.symbols import s, t
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 
 LARGEST_EXPONENTIAL = 6
 

@@ -17,7 +17,7 @@ from symctl.checking.working.scope import ARGUMENTS, Definition, Scope, Side, pl
 from symctl.checking.working.statements import EQUALS, Clause, Term
 from symctl.checking.working.surroundings import Surroundings
 from symctl.checking.working.words import PASSING
-from symctl.errors import SymctlError
+from symctl.exceptions import SymctlError
 from symctl.reading.names import key
 from symctl.reading.syntax import Node, Op
 

@@ -16,7 +16,7 @@ from symctl.checking.working.reasons import shown
 from symctl.checking.working.relations import Statement, stands_for
 from symctl.checking.working.results import Result, is_positive_by_nature, looks_rounded, symbols_of, with_positive
 from symctl.checking.working.zeros import common_solutions, solutions
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 from symctl.notation.values import tex
 
 LARGEST_SYSTEM = 12

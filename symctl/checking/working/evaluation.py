@@ -15,7 +15,7 @@ from symctl.checking.working.readings import Reading, Trace, Way
 from symctl.checking.working.scanning import SPECTRA
 from symctl.checking.working.scope import Definition, Scope, Side, names_in, signature
 from symctl.checking.working.zeros import spectrum
-from symctl.errors import SymctlError, UndecidedError
+from symctl.exceptions import SymctlError, UndecidedError
 from symctl.reading.names import key
 from symctl.reading.syntax import Node, Op
 

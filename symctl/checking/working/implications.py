@@ -17,7 +17,7 @@ from symctl.checking.working.readings import Reading, Trace, Way, under_readings
 from symctl.checking.working.relations import Statement
 from symctl.checking.working.results import is_positive_by_nature, with_positive
 from symctl.checking.working.scope import Scope
-from symctl.errors import SymctlError, UndecidedError
+from symctl.exceptions import SymctlError, UndecidedError
 from symctl.notation.values import in_sentence
 
 _ORDER = (Verdict.CORRECT, Verdict.ROUNDED, Verdict.FOLLOWS, Verdict.INCOMPLETE, Verdict.WRONG, Verdict.UNDECIDED)

@@ -20,7 +20,7 @@ from symctl.checking.working.readings import Reading, Trace, Way, under_readings
 from symctl.checking.working.relations import Relation
 from symctl.checking.working.results import Result, is_positive_by_nature, looks_rounded, symbols_of, with_positive
 from symctl.checking.working.scope import Scope, Side, nodes_in
-from symctl.errors import SymctlError
+from symctl.exceptions import SymctlError
 from symctl.reading.syntax import Op
 
 MOST_DECIMALS = 16

@@ -18,7 +18,7 @@ from symctl.checking.working.scope import Scope
 from symctl.checking.working.statements import Step, Steps
 from symctl.checking.working.surroundings import Surroundings, starts_anew
 from symctl.derivation.blocks import Plain
-from symctl.errors import own_fault
+from symctl.exceptions import own_fault
 from symctl.reading.names import key
 
 T = TypeVar("T")

@@ -14,7 +14,7 @@ from symctl.checking.working import calculus
 from symctl.checking.working.readings import Reading, Trace, Way
 from symctl.checking.working.scanning import UNIT
 from symctl.checking.working.words import UNITS
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 from symctl.reading.syntax import Node, Op
 from symctl.reading.values import Builder, from_coefficients
 

@@ -17,7 +17,7 @@ from symctl.checking.working.links import Attempt, Link
 from symctl.checking.working.relations import Relation
 from symctl.declaration import Kind
 from symctl.derivation.blocks import Plain, Prose
-from symctl.errors import SymctlError
+from symctl.exceptions import SymctlError
 from symctl.notation.formulas import in_decimals
 from symctl.notation.units import UNITS, with_unit
 from symctl.notation.values import tex

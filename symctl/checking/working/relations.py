@@ -14,7 +14,7 @@ from symctl.checking.working.forms import entries
 from symctl.checking.working.operators import as_matrix
 from symctl.checking.working.results import symbols_of
 from symctl.checking.working.scope import Side, names_in
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 from symctl.reading.names import key
 from symctl.reading.syntax import Op
 

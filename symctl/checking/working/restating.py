@@ -12,7 +12,7 @@ from symctl.checking.working.results import symbols_of
 from symctl.checking.working.scope import VARIABLES, Definition, Side, names_in, place
 from symctl.checking.working.surroundings import NEAR, Surroundings, starts_anew
 from symctl.checking.working.words import NEUTRAL, REWRITING
-from symctl.errors import SymctlError
+from symctl.exceptions import SymctlError
 from symctl.reading.names import key
 from symctl.reading.syntax import Node, Op
 

@@ -15,7 +15,7 @@ from symctl.checking.working.forms import is_literal
 from symctl.checking.working.readings import Way
 from symctl.checking.working.scanning import UNIT
 from symctl.checking.working.scope import Side, nodes_in
-from symctl.errors import SymctlError
+from symctl.exceptions import SymctlError
 from symctl.reading.syntax import Node, Op
 
 _POSITIVE = ("omega", "w", "zeta", "xi", "tau", "T")

@@ -13,7 +13,7 @@ from symctl.checking.working.parsing import WorkingParser
 from symctl.checking.working.scanning import UNIT, Text
 from symctl.checking.working.statements import Clause, Term
 from symctl.checking.working.words import LETTER_UNITS
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.greek import GREEK
 from symctl.reading.names import Names, key
 from symctl.reading.source import ReadError

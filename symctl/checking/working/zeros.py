@@ -11,7 +11,7 @@ from symctl.algebra.numeric import Number, Point, polynomial_roots, to_sympy
 from symctl.algebra.symbols import s
 from symctl.checking.sampling import Sampler
 from symctl.checking.working.calculus import determinant
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 from symctl.reading.values import from_coefficients
 
 HIGHEST_DEGREE = 40

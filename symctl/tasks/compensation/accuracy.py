@@ -8,7 +8,7 @@ from symctl.algebra.closed_forms import number, simplified
 from symctl.algebra.frequency_response import FrequencyResponse
 from symctl.algebra.static_errors import POSITION, VELOCITY
 from symctl.derivation.work import Work
-from symctl.errors import InputError, UnsolvableError
+from symctl.exceptions import InputError, UnsolvableError
 from symctl.notation.formulas import over
 from symctl.tasks.achieved import PERCENT, measured
 from symctl.tasks.frequency.quantities import brief, equals, required_constant

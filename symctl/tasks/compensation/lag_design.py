@@ -6,7 +6,7 @@ from symctl.algebra.closed_forms import MP, agree, decimal, number, simplified
 from symctl.algebra.compensators import DECADE, Network, lags_with_margin
 from symctl.algebra.gain_ranges import GainRange
 from symctl.derivation.work import Work
-from symctl.errors import UnsolvableError
+from symctl.exceptions import UnsolvableError
 from symctl.models.transfer import Loop, TransferFunction
 from symctl.notation.formulas import over
 from symctl.notation.units import DEGREES, RAD_PER_S, SECONDS

@@ -7,7 +7,7 @@ from symctl.algebra.compensators import Network, centred_lead, lead_ratio
 from symctl.algebra.crossovers import phase_margin_at
 from symctl.algebra.symbols import s
 from symctl.derivation.work import Work
-from symctl.errors import InputError, UnsolvableError
+from symctl.exceptions import InputError, UnsolvableError
 from symctl.models.transfer import Loop, TransferFunction
 from symctl.notation.expressions import join_terms
 from symctl.notation.formulas import minus, over

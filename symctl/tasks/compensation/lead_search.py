@@ -17,7 +17,7 @@ from symctl.algebra.compensators import (
 from symctl.algebra.crossovers import phase_frequencies, phase_margin_at, wrapped
 from symctl.algebra.frequency_response import FrequencyResponse
 from symctl.derivation.work import Work
-from symctl.errors import UnsolvableError
+from symctl.exceptions import UnsolvableError
 from symctl.notation.units import DEGREES, RAD_PER_S
 from symctl.tasks.compensation.outcome import Outcome, network_tex
 from symctl.tasks.compensation.setting import Setting, transfer

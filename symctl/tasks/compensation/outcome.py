@@ -11,7 +11,7 @@ from symctl.algebra.margins import Margins
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.models.transfer import UNITY, TransferFunction
 from symctl.notation.formulas import over
 from symctl.notation.units import DEGREES, RAD_PER_S, SECONDS

@@ -10,7 +10,7 @@ from symctl.algebra.encirclements import has_endless_chain
 from symctl.algebra.margins import Margins
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.work import Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.models.transfer import UNITY, Loop, TransferFunction
 from symctl.notation.values import tex
 from symctl.tasks.frequency.gain_search import Search

@@ -7,7 +7,7 @@ import sympy as sp
 from symctl.algebra.closed_forms import settled
 from symctl.algebra.margins import Margins
 from symctl.derivation.work import Work
-from symctl.errors import InputError, UndecidedError, UnsolvableError
+from symctl.exceptions import InputError, UndecidedError, UnsolvableError
 from symctl.notation.units import DEGREES, RAD_PER_S, SECONDS
 from symctl.tasks.achieved import PERCENT, Goal, Sense, measured
 from symctl.tasks.compensation.accuracy import Accuracy

@@ -16,7 +16,7 @@ from symctl.algebra.encirclements import (
 from symctl.algebra.frequency_response import FrequencyResponse
 from symctl.algebra.margins import Margins
 from symctl.derivation.work import Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.notation.formulas import plus
 from symctl.notation.units import DEGREES, RAD_PER_S
 from symctl.tasks.frequency.quantities import GAIN_CROSSOVER, brief, equals

@@ -9,7 +9,7 @@ from symctl.algebra.margins import Margins
 from symctl.algebra.symbols import parameters
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.models.transfer import Loop, TransferFunction
 from symctl.notation.units import RAD_PER_S
 from symctl.notation.values import COMMA, tex

@@ -9,7 +9,7 @@ from symctl.algebra.assumptions import Assumptions
 from symctl.algebra.bode_form import DEGREE, BodeFactor, BodeForm
 from symctl.algebra.closed_forms import MP, decimal, number, simplified
 from symctl.algebra.symbols import s
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 from symctl.notation.expressions import bracket, join_factors, join_terms
 from symctl.notation.formulas import is_short_decimal, operand, over, power
 from symctl.notation.units import DEGREES

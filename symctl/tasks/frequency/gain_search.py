@@ -10,7 +10,7 @@ from symctl.algebra.gain_ranges import Gains
 from symctl.algebra.margins import Margins
 from symctl.algebra.positive_roots import Frequency
 from symctl.derivation.work import Work
-from symctl.errors import UnsolvableError
+from symctl.exceptions import UnsolvableError
 from symctl.models.transfer import TransferFunction
 from symctl.notation.formulas import over
 from symctl.notation.units import DEGREES

@@ -9,7 +9,7 @@ from symctl.algebra.gain_ranges import GainRange, within
 from symctl.algebra.margins import Margins
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.models.transfer import Loop, TransferFunction
 from symctl.notation.values import in_sentence, tex
 from symctl.tasks.achieved import write_achieved

@@ -6,7 +6,7 @@ from symctl.algebra.closed_forms import simplified
 from symctl.algebra.encirclements import open_loop_roots
 from symctl.algebra.margins import Margins
 from symctl.derivation.work import Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.notation.units import DEGREES
 from symctl.tasks.frequency.equations import write_phase_equation
 from symctl.tasks.frequency.factors import Written, scaled

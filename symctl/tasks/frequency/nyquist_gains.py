@@ -16,7 +16,7 @@ from symctl.algebra.gain_ranges import GainRange, Gains, joined, within
 from symctl.algebra.margins import Margins
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
-from symctl.errors import InputError, UndecidedError
+from symctl.exceptions import InputError, UndecidedError
 from symctl.models.transfer import Loop
 from symctl.notation.values import in_sentence, tex
 from symctl.tasks.frequency import criterion

@@ -10,7 +10,7 @@ from symctl.algebra.frequency_response import FrequencyResponse, order_of
 from symctl.algebra.numeric import Number, Point
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.work import Work
-from symctl.errors import InputError, UndecidedError
+from symctl.exceptions import InputError, UndecidedError
 from symctl.models.transfer import UNITY, Loop, TransferFunction
 from symctl.notation.units import DEGREES
 from symctl.notation.values import tex

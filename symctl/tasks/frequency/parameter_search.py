@@ -9,7 +9,7 @@ from symctl.algebra.margins import Margins
 from symctl.algebra.positive_roots import Frequency
 from symctl.algebra.symbols import parameters
 from symctl.derivation.work import Work
-from symctl.errors import InputError, UndecidedError, UnsolvableError
+from symctl.exceptions import InputError, UndecidedError, UnsolvableError
 from symctl.models.transfer import TransferFunction
 from symctl.notation.values import tex
 from symctl.tasks.frequency.equations import equation_tex

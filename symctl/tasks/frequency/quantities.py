@@ -8,7 +8,7 @@ from symctl.algebra.closed_forms import agree, number, rounded, settled
 from symctl.algebra.gain_ranges import GainRange
 from symctl.algebra.positive_roots import Frequency
 from symctl.derivation.work import Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.notation.formulas import is_short_decimal
 from symctl.notation.units import DECIBELS, DEGREES, with_unit
 from symctl.notation.values import OR, tex

@@ -19,7 +19,7 @@ from symctl.algebra.margins import Margins, decibels
 from symctl.algebra.positive_roots import Frequency
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.notation.expressions import join_terms
 from symctl.notation.formulas import over
 from symctl.notation.units import DECIBELS, DEGREES, RAD_PER_S

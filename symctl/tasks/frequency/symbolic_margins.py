@@ -15,7 +15,7 @@ from symctl.algebra.parametric_roots import positive_root
 from symctl.algebra.symbols import parameters
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
-from symctl.errors import InputError, UndecidedError
+from symctl.exceptions import InputError, UndecidedError
 from symctl.notation.formulas import in_decimals, over
 from symctl.notation.units import DEGREES
 from symctl.notation.values import in_sentence, tex

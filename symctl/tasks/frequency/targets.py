@@ -10,7 +10,7 @@ from symctl.algebra.closed_forms import agree, decimal, number
 from symctl.algebra.crossovers import Crossover
 from symctl.algebra.gain_ranges import GainRange, Gains
 from symctl.algebra.margins import Margins, decibels
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.notation.units import DECIBELS, DEGREES, RAD_PER_S
 from symctl.tasks.achieved import Goal, Sense
 from symctl.tasks.frequency.quantities import figures, in_figures, required_constant

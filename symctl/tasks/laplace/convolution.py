@@ -9,7 +9,7 @@ from symctl.algebra.series import matches_series
 from symctl.algebra.symbols import fresh, parameters, t
 from symctl.algebra.waves import antiderivative, collect, function_of, waves_of
 from symctl.derivation.work import Work
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 from symctl.notation.formulas import operand, times
 from symctl.notation.values import tex
 from symctl.tasks.laplace.drive import Drive

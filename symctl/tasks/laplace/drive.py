@@ -11,7 +11,7 @@ from symctl.algebra.signals import split_delays
 from symctl.algebra.symbols import parameters, t
 from symctl.algebra.transforms import laplace
 from symctl.derivation.work import Work
-from symctl.errors import InputError, unknown
+from symctl.exceptions import InputError, unknown
 from symctl.greek import GREEK
 from symctl.notation.values import tex
 from symctl.tasks.laplace.inversion import is_undelayed, require_causal

@@ -12,7 +12,7 @@ from symctl.algebra.series import matches_series
 from symctl.algebra.signals import markov_parameters, split_delays
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.work import Work
-from symctl.errors import InputError, UndecidedError
+from symctl.exceptions import InputError, UndecidedError
 from symctl.notation.equations import scaled_tex
 from symctl.notation.expressions import join_terms
 from symctl.notation.formulas import operand

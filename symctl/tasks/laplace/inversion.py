@@ -12,7 +12,7 @@ from symctl.algebra.matrices import Matrix
 from symctl.algebra.partial_fractions import expand
 from symctl.algebra.symbols import t
 from symctl.derivation.work import Work
-from symctl.errors import UnsolvableError
+from symctl.exceptions import UnsolvableError
 from symctl.notation.equations import scaled_tex
 from symctl.notation.expressions import join_terms
 from symctl.notation.formulas import plus

@@ -9,7 +9,7 @@ from symctl.algebra.fields import coefficients_of, tidy
 from symctl.algebra.matrices import Matrix
 from symctl.algebra.symbols import s
 from symctl.derivation.work import Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.models.transfer import TransferFunction
 from symctl.notation.formulas import times
 from symctl.notation.values import tex

@@ -7,11 +7,10 @@ import sympy as sp
 from symctl.algebra.fields import coefficients_of, degree
 from symctl.algebra.matrices import Matrix, adjugate_terms, characteristic_polynomial, identity, polynomial_matrix
 from symctl.algebra.partial_fractions import expand
-from symctl.algebra.quadratics import with_likely_pairs
 from symctl.algebra.roots import Factor, factors_of
 from symctl.algebra.symbols import s
 from symctl.derivation.work import Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.notation.formulas import length
 from symctl.notation.roots import factored_tex, root_lines
 from symctl.notation.values import tex
@@ -48,7 +47,7 @@ def write_resolvent(work: Work, A: Matrix, why: str) -> Resolvent:
         raise InputError("characteristic_polynomial must depend on s")
 
     work.step("Eigenvalues", "They are the roots of that polynomial, one for each mode of the system.")
-    factors = with_likely_pairs(factors_of(polynomial, work.assumptions))
+    factors = factors_of(polynomial, work.assumptions)
     if (len(factors) > 1 or factors[0].multiplicity > 1) and not long_factor(factors):
         work.show((polynomial, factored_tex(factors, coefficients_of(polynomial)[-1])))
         work.say("Each factor gives its own:" if len(factors) > 1 else "So")

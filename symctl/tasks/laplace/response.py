@@ -4,7 +4,7 @@ import sympy as sp
 
 from symctl.algebra.matrices import Matrix
 from symctl.derivation.work import Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.models.state_space import StateSpace, require_shape
 from symctl.models.transfer import TransferFunction
 from symctl.tasks.laplace.drive import read_input

@@ -10,7 +10,7 @@ from symctl.algebra.roots import Factor
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work, stated
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 from symctl.notation.formulas import length
 from symctl.notation.roots import factored_tex
 from symctl.notation.values import tex

@@ -13,7 +13,7 @@ from symctl.algebra.real_sets import Line
 from symctl.algebra.stable_sets import Sweep
 from symctl.algebra.symbols import s
 from symctl.derivation.work import Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.notation.values import tex
 
 Landmarks: TypeAlias = tuple[list[sp.Expr], list[sp.Expr]]

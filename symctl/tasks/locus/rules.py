@@ -8,7 +8,7 @@ from symctl.algebra.numeric import to_sympy
 from symctl.algebra.roots import all_roots, conjugate, factors_of
 from symctl.algebra.symbols import fresh, parameters, s
 from symctl.derivation.work import Work
-from symctl.errors import InputError, UnsolvableError
+from symctl.exceptions import InputError, UnsolvableError
 from symctl.models.transfer import Loop, TransferFunction
 from symctl.notation.end_points import EndPoints
 from symctl.notation.expressions import join_terms

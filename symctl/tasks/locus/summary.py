@@ -30,10 +30,8 @@ def summary(work: Work, K: sp.Symbol, locus: Locus) -> Display:
     values = {name: quantity.value for name, quantity in work.quantities.items()}
     lines = []
     if locus.excess:
-        start = approximately(values["centroid"])
-        lines.append(
-            rf"\text{{Asymptotes:}} \quad {angles_tex(values['asymptote_angles'])} \quad \text{{from }} \sigma_{{a}} = {start}"
-        )
+        angles, start = angles_tex(values["asymptote_angles"]), approximately(values["centroid"])
+        lines.append(rf"\text{{Asymptotes:}} \quad {angles} \quad \text{{from }} \sigma_{{a}} = {start}")
     for title, name in (("Departure", "departure_angles"), ("Arrival", "arrival_angles")):
         lines += [rf"\text{{{title}:}} \quad {angles_tex(values[name])}"] * bool(values[name])
     crossings = locus.crossings if locus.crossing_polynomial else []

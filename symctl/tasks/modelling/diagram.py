@@ -12,7 +12,7 @@ from symctl.algebra.signal_flow import Flow, in_time
 from symctl.algebra.state_variables import StateVariables, coefficient_matrix
 from symctl.algebra.symbols import fresh, parameters, s
 from symctl.derivation.work import Work, stated
-from symctl.errors import InputError, UnsolvableError
+from symctl.exceptions import InputError, UnsolvableError
 from symctl.models.equations import Equation
 from symctl.models.state_space import StateSpace
 from symctl.notation.equations import combination_tex

@@ -8,7 +8,7 @@ from symctl.algebra.partial_fractions import expand
 from symctl.algebra.signals import modes
 from symctl.algebra.symbols import s
 from symctl.derivation.work import Work
-from symctl.errors import InputError, UndecidedError, UnsolvableError
+from symctl.exceptions import InputError, UndecidedError, UnsolvableError
 from symctl.notation.formulas import is_exact
 from symctl.notation.roots import factored_tex, root_lines
 from symctl.notation.values import COMMA, tex

@@ -10,7 +10,7 @@ from symctl.algebra.state_variables import StateVariables, coefficient_matrix
 from symctl.algebra.symbols import fresh, parameters, s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Line, Work
-from symctl.errors import InputError, UnsolvableError
+from symctl.exceptions import InputError, UnsolvableError
 from symctl.models.equations import Equation
 from symctl.models.state_space import StateSpace
 from symctl.notation.equations import combination_tex, linear_tex, scaled_tex

@@ -8,7 +8,7 @@ from symctl.algebra.fields import coefficients_of, tidy
 from symctl.algebra.matrices import Matrix, characteristic_polynomial
 from symctl.algebra.realisations import Model, equal_functions, quotient, same_transfer
 from symctl.derivation.work import Work
-from symctl.errors import InputError, UnsolvableError
+from symctl.exceptions import InputError, UnsolvableError
 from symctl.models.state_space import StateSpace
 from symctl.models.transfer import TransferFunction
 from symctl.notation.equations import combination_tex

@@ -7,7 +7,7 @@ import sympy as sp
 
 from symctl.algebra.differential import Rules, base_of, order_of, signals_in, summed
 from symctl.algebra.state_variables import StateVariables
-from symctl.errors import InputError, UnsolvableError, unknown
+from symctl.exceptions import InputError, UnsolvableError, unknown
 from symctl.models.equations import Equation
 from symctl.reading.limits import LARGEST_ORDER
 from symctl.tasks.modelling.variables import States

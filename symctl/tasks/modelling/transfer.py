@@ -9,13 +9,12 @@ from symctl.algebra.assumptions import defined_when
 from symctl.algebra.fields import coefficients_of, tidy_matrix
 from symctl.algebra.matrices import Matrix, characteristic_polynomial, identity, rank, unreachable_modes
 from symctl.algebra.numeric import Evaluator, close
-from symctl.algebra.quadratics import with_likely_pairs
 from symctl.algebra.realisations import equal_functions, in_lowest_terms, pole_polynomial, quotient, zero_polynomial
 from symctl.algebra.roots import Factor, all_roots, are_roots, factors_of
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work, stated
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.models.state_space import StateSpace
 from symctl.notation.formulas import at, over, plus, times
 from symctl.notation.roots import factored_tex, root_list
@@ -168,7 +167,7 @@ def _write_poles_and_zeros(work: Work, G: Matrix, poles: sp.Expr, *, is_named: b
         )
     roots = {}
     for name, polynomial in (("poles", poles), ("zeros", zeros)):
-        if not (factors := with_likely_pairs(factors_of(polynomial, work.assumptions))):
+        if not (factors := factors_of(polynomial, work.assumptions)):
             work.say(f"There are no {name}.")
         given = (write_factor_roots if is_named and name == "poles" else write_roots)(work, name, name[0], factors)
         roots[name] = Roots(polynomial, factors, given if work.is_replaced(name) else all_roots(factors, decimals=True))

@@ -21,7 +21,7 @@ from symctl.algebra.root_count import count_roots_of
 from symctl.algebra.routh import mirrored_part
 from symctl.algebra.symbols import parameters
 from symctl.derivation.work import Work, stated
-from symctl.errors import UnsolvableError
+from symctl.exceptions import UnsolvableError
 from symctl.models.state_space import StateSpace, require_shape
 from symctl.notation.formulas import TRANSPOSE as T
 from symctl.notation.formulas import decimal_side, in_decimals, length, plus

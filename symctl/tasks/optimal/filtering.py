@@ -8,7 +8,7 @@ from symctl.algebra.radicals import flatten
 from symctl.algebra.symbols import parameters
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work, stated
-from symctl.errors import UnsolvableError
+from symctl.exceptions import UnsolvableError
 from symctl.models.state_space import StateSpace, require_shape
 from symctl.notation.expressions import join_terms
 from symctl.notation.formulas import TRANSPOSE as T

@@ -11,7 +11,7 @@ from symctl.algebra.root_count import count_roots_of
 from symctl.algebra.roots import factors_of
 from symctl.algebra.symbols import parameters
 from symctl.derivation.work import Work
-from symctl.errors import UnsolvableError
+from symctl.exceptions import UnsolvableError
 from symctl.notation.values import in_sentence, tex
 from symctl.tasks.modes import modes_at, named_modes
 from symctl.tasks.optimal.equation import Role

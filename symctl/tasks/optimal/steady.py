@@ -24,7 +24,7 @@ from symctl.algebra.riccati import StableFactor
 from symctl.algebra.root_count import count_roots_of
 from symctl.algebra.symbols import parameters
 from symctl.derivation.work import Work
-from symctl.errors import UndecidedError, UnsolvableError
+from symctl.exceptions import UndecidedError, UnsolvableError
 from symctl.notation.formulas import TRANSPOSE, length, over, plus, power, times
 from symctl.notation.values import matrix_tex, tex
 from symctl.tasks.modes import named_modes

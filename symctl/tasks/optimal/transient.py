@@ -14,7 +14,7 @@ from symctl.algebra.riccati import hamiltonian
 from symctl.algebra.symbols import parameters, t
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work, stated
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 from symctl.notation.formulas import TRANSPOSE as T
 from symctl.notation.formulas import entry, in_decimals, is_exact, length, over, times
 from symctl.notation.values import matrix_tex, tex

@@ -13,7 +13,7 @@ from symctl.algebra.symbols import parameters, s
 from symctl.derivation.blocks import Display
 from symctl.derivation.figures import Curve, Mark, Marker, Panel, Pen, Point
 from symctl.derivation.work import Work
-from symctl.errors import UnsolvableError
+from symctl.exceptions import UnsolvableError
 from symctl.models.transfer import UNITY, Loop, TransferFunction
 from symctl.notation.formulas import over, plus, times
 from symctl.notation.roots import root_lines

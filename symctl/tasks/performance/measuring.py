@@ -16,7 +16,7 @@ from symctl.algebra.static_errors import LowFrequency
 from symctl.algebra.step_metrics import BAND, RISE_LEVELS, StepResponse
 from symctl.derivation.figures import Curve, Guide, Mark, Panel, Pen, Point
 from symctl.derivation.work import Work
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 from symctl.models.transfer import Loop, TransferFunction
 from symctl.tasks.achieved import PERCENT, measured
 

@@ -7,7 +7,7 @@ import sympy as sp
 
 from symctl.algebra.roots import either_square_root
 from symctl.derivation.work import Work
-from symctl.errors import InputError, UnsolvableError
+from symctl.exceptions import InputError, UnsolvableError
 from symctl.notation.formulas import decimal_side
 from symctl.notation.units import DEGREES, RAD_PER_S, with_unit
 from symctl.notation.values import tex

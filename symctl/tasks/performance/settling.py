@@ -14,7 +14,7 @@ from symctl.algebra.scaled_steps import Scaled
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
-from symctl.errors import UnsolvableError
+from symctl.exceptions import UnsolvableError
 from symctl.models.transfer import TransferFunction
 from symctl.notation.values import tex
 from symctl.tasks.modes import named_modes, plain

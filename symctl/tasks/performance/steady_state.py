@@ -10,7 +10,7 @@ from symctl.algebra.symbols import parameters, s
 from symctl.derivation.blocks import Display
 from symctl.derivation.figures import Curve, Guide, Mark, Panel, Point
 from symctl.derivation.work import Work, stated
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.models.transfer import UNITY, Loop, TransferFunction
 from symctl.notation.expressions import join_terms
 from symctl.notation.formulas import decimal_side, in_decimals, over, plus, times

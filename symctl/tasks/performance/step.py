@@ -11,7 +11,7 @@ from symctl.algebra.step_metrics import BAND
 from symctl.algebra.symbols import s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work, stated
-from symctl.errors import InputError, UnsolvableError
+from symctl.exceptions import InputError, UnsolvableError
 from symctl.models.state_space import StateSpace
 from symctl.models.transfer import Loop, TransferFunction
 from symctl.notation.roots import root_lines

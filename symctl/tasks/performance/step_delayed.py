@@ -6,7 +6,7 @@ from symctl.algebra.fields import tidy
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work, stated
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 from symctl.models.transfer import Loop
 from symctl.notation.units import SECONDS
 from symctl.tasks.achieved import PERCENT, measured

@@ -13,7 +13,7 @@ from symctl.algebra.step_metrics import RISE_LEVELS, SMALLEST_OVERSHOOT, StepRes
 from symctl.algebra.symbols import t
 from symctl.derivation.figures import Curve, Guide, Mark, Panel, Point, Span
 from symctl.derivation.work import Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.notation.formulas import in_decimals, is_exact, minus
 from symctl.notation.units import SECONDS
 from symctl.notation.values import tex

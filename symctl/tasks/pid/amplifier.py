@@ -11,7 +11,7 @@ from symctl.algebra.symbols import parameters, s
 from symctl.derivation.blocks import Display
 from symctl.derivation.figures import Schematic
 from symctl.derivation.work import Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.models.transfer import TransferFunction
 from symctl.notation.formulas import decimal_side, length, over, plus, times
 from symctl.notation.style import current_style, styled

@@ -7,7 +7,7 @@ import sympy as sp
 from symctl.algebra.closed_forms import simplified
 from symctl.algebra.symbols import fresh, parameters
 from symctl.derivation.work import Work
-from symctl.errors import UnsolvableError
+from symctl.exceptions import UnsolvableError
 from symctl.notation.formulas import decimal_side, in_decimals, is_short_decimal, over, times
 from symctl.notation.prefixes import with_prefix
 from symctl.notation.units import FARADS, OHMS

@@ -11,7 +11,7 @@ from symctl.algebra.fields import coefficients_of, tidy
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work, stated
-from symctl.errors import InputError, UnsolvableError
+from symctl.exceptions import InputError, UnsolvableError
 from symctl.models.transfer import TransferFunction
 from symctl.notation.expressions import join_terms
 from symctl.notation.formulas import in_decimals, over, times

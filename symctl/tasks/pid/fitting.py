@@ -10,7 +10,7 @@ from symctl.algebra.pid_gains import Pid
 from symctl.algebra.static_errors import LowFrequency
 from symctl.algebra.symbols import s
 from symctl.derivation.work import Work
-from symctl.errors import UnsolvableError
+from symctl.exceptions import UnsolvableError
 from symctl.models.transfer import TransferFunction
 from symctl.tasks.modes import plain
 from symctl.tasks.performance.closing import reduced

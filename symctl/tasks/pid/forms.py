@@ -12,7 +12,7 @@ from symctl.algebra.pid_gains import Pid
 from symctl.algebra.symbols import s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work, stated
-from symctl.errors import UnsolvableError
+from symctl.exceptions import UnsolvableError
 from symctl.models.transfer import TransferFunction
 from symctl.notation.expressions import join_terms
 from symctl.notation.formulas import minus, over

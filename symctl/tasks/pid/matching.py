@@ -10,7 +10,7 @@ from symctl.algebra.roots import factors_of
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
-from symctl.errors import UnsolvableError
+from symctl.exceptions import UnsolvableError
 from symctl.models.transfer import Loop, TransferFunction
 from symctl.notation.formulas import decimal_side, minus, over, times
 from symctl.notation.roots import factored_tex

@@ -15,7 +15,7 @@ from symctl.algebra.symbols import parameters, s, t
 from symctl.derivation import figures
 from symctl.derivation.figures import Curve, Guide, Mark, Panel, Pen, Span
 from symctl.derivation.work import Work, stated
-from symctl.errors import UndecidedError, UnsolvableError
+from symctl.exceptions import UndecidedError, UnsolvableError
 from symctl.models.transfer import TransferFunction
 from symctl.notation.units import SECONDS
 from symctl.notation.values import tex

@@ -13,7 +13,7 @@ from symctl.algebra.margins import Margins, margins
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work, stated
-from symctl.errors import InputError, UnsolvableError
+from symctl.exceptions import InputError, UnsolvableError
 from symctl.models.transfer import Loop, TransferFunction
 from symctl.notation.formulas import in_decimals, is_short_decimal, operand, over, times
 from symctl.notation.units import DECIBELS, DEGREES, SECONDS

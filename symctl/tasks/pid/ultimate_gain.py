@@ -20,7 +20,7 @@ from symctl.algebra.routh import Case, RouthTable
 from symctl.algebra.scaled_steps import Scaled
 from symctl.algebra.symbols import fresh, parameters, s
 from symctl.derivation.work import Work
-from symctl.errors import UndecidedError, UnsolvableError
+from symctl.exceptions import UndecidedError, UnsolvableError
 from symctl.models.transfer import TransferFunction
 from symctl.notation.formulas import is_exact, over, plus, times
 from symctl.notation.units import RAD_PER_S, SECONDS

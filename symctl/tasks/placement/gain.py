@@ -18,7 +18,7 @@ from symctl.algebra.one_input import one_input
 from symctl.algebra.rank_loss import require_modest
 from symctl.algebra.roots import factors_of
 from symctl.algebra.symbols import parameters
-from symctl.errors import UnsolvableError
+from symctl.exceptions import UnsolvableError
 from symctl.notation.formulas import times
 from symctl.notation.values import in_sentence, tex
 from symctl.tasks.determinants import expansion

@@ -4,7 +4,7 @@ import sympy as sp
 
 from symctl.algebra.fields import tidy_matrix
 from symctl.algebra.matrices import Matrix, determinant, identity, inverse, polynomial_at, product
-from symctl.errors import UnsolvableError
+from symctl.exceptions import UnsolvableError
 from symctl.notation.expressions import join_terms
 from symctl.notation.formulas import minus, operand, over, times
 from symctl.notation.values import matrix_tex, tex

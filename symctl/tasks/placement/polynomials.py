@@ -11,7 +11,7 @@ from symctl.algebra.matrices import Matrix, characteristic_polynomial, identity
 from symctl.algebra.roots import are_roots
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.work import Work
-from symctl.errors import InputError, UnsolvableError
+from symctl.exceptions import InputError, UnsolvableError
 from symctl.notation.expressions import bracket, join_terms
 from symctl.notation.formulas import power
 from symctl.notation.values import COMMA, tex

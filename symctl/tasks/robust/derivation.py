@@ -13,7 +13,7 @@ from symctl.algebra.roots import all_roots, factors_of
 from symctl.algebra.symbols import s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
-from symctl.errors import InputError, UndecidedError
+from symctl.exceptions import InputError, UndecidedError
 from symctl.notation.roots import root_lines
 from symctl.notation.values import COMMA, in_sentence, roots_tex, tex
 from symctl.tasks.modes import counted

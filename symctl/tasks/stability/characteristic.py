@@ -9,7 +9,7 @@ from symctl.algebra.root_count import count_roots_of
 from symctl.algebra.roots import factors_of
 from symctl.algebra.symbols import s
 from symctl.derivation.work import Work
-from symctl.errors import InputError, UnsolvableError
+from symctl.exceptions import InputError, UnsolvableError
 from symctl.models.state_space import StateSpace
 from symctl.models.transfer import UNITY, Loop, TransferFunction
 from symctl.notation.formulas import plus

@@ -13,7 +13,7 @@ from symctl.algebra.roots import all_roots, are_roots, factors_of
 from symctl.algebra.routh import Case, RouthTable, leading_term, limit_sign, mirrored_part
 from symctl.algebra.symbols import s
 from symctl.derivation.work import Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.notation.formulas import times
 from symctl.notation.roots import factored_tex
 from symctl.notation.values import tex

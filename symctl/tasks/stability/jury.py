@@ -11,7 +11,7 @@ from symctl.algebra.root_count import count_roots_of
 from symctl.algebra.roots import are_roots
 from symctl.algebra.symbols import s
 from symctl.derivation.work import Line, Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.notation.formulas import in_decimals, length, minus, traced
 from symctl.notation.values import COMMA, tex
 from symctl.tasks.stability.counting import write_verdict

@@ -12,7 +12,7 @@ from symctl.algebra.real_sets import Line, RealSet, differences, is_rational_in
 from symctl.algebra.stable_sets import Sweep, by_minors
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.notation.end_points import EndPoints
 from symctl.notation.values import in_sentence, tex
 from symctl.tasks.stability.boundaries import write_boundaries

@@ -21,7 +21,7 @@ LONGEST_ENTRY = 90
 def write_criterion(work: Work, question: Question) -> Criterion:
     coefficient_test(work, question)
     table, column = write_table(work, question.tested, "Routh table")
-    is_given = work.is_replaced("routh_table", "first_column")
+    is_given = column != [row.entries[0] for row in table.rows]
     is_regular = is_given or all(row.case is Case.REGULAR for row in table.rows)
     is_short = is_printed(table)
     cases = {

@@ -9,7 +9,7 @@ from symctl.algebra.matrices import Matrix, determinant, independent_columns, kr
 from symctl.algebra.rank_loss import require_modest
 from symctl.algebra.symbols import parameters
 from symctl.derivation.work import Work
-from symctl.errors import InputError
+from symctl.exceptions import InputError
 from symctl.notation.formulas import times
 from symctl.notation.values import tex
 from symctl.tasks.determinants import expansion

@@ -14,7 +14,7 @@ from symctl.algebra.root_count import count_roots_of
 from symctl.algebra.roots import are_roots
 from symctl.algebra.symbols import parameters
 from symctl.derivation.work import Work
-from symctl.errors import UndecidedError
+from symctl.exceptions import UndecidedError
 from symctl.tasks.structure.sides import Side
 
 TRIAL_GAINS = 3

@@ -9,7 +9,7 @@ from typing import Any, Literal, cast
 
 from symctl.declaration import Maths
 from symctl.derivation.record import Chapter, Exercise, Record, records_of
-from symctl.errors import InputError, SymctlError
+from symctl.exceptions import InputError, SymctlError
 from symctl.keys import inputs_of
 from symctl.plans import Job, Outcome, Plan, plan_file, plan_tables
 from symctl.problems import Attempt
