@@ -13,7 +13,7 @@ from symctl.algebra.symbols import parameters
 from symctl.declaration import Input, Kind, Maths, Task
 from symctl.derivation.blocks import Block, Display, Plain, Prose
 from symctl.derivation.discrete import in_z
-from symctl.derivation.record import Record
+from symctl.derivation.record import Posed, Record
 from symctl.derivation.work import LONGEST_ANSWER, Work
 from symctl.exceptions import InputError, UndecidedError, unknown
 from symctl.notation.formulas import length
@@ -97,6 +97,7 @@ class Problem:
                 inputs=shown
                 | ({"assume": tex(self.assumptions.condition)} if self.assumptions.condition != sp.true else {}),
                 parameters=tuple(x.name for x in used),
+                posed=Posed({**task.defaults, **self.inputs}, self.assumptions.condition, self.reader.is_discrete),
             )
             borrowed = {
                 name: str(raw[name])

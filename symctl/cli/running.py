@@ -12,7 +12,7 @@ from symctl.report import Report
 
 def run(plans: Sequence[Plan], settings: Settings) -> list[Chapter]:
     jobs = [job for plan in plans for job in plan.jobs]
-    draws = settings.target is not None and settings.target.suffix.lower() not in (".txt", ".json")
+    draws = settings.target is not None and settings.target.suffix.lower() not in (".txt", ".json", ".m")
     with Progress() as progress:
         outcomes = within_budget(
             jobs,

@@ -83,6 +83,15 @@ class Marking:
 
 
 @dataclass(frozen=True)
+class Posed:
+    """The inputs as values, and what is assumed of their parameters, for an output that computes with them."""
+
+    values: Mapping[str, Any]
+    assumed: Any
+    is_discrete: bool
+
+
+@dataclass(frozen=True)
 class Record:
     """A problem and what became of it: steps and answers, or an error."""
 
@@ -104,6 +113,7 @@ class Record:
     """The inputs that hold answers of earlier parts, each as it was typed. A sheet of questions hides their values."""
     asked: tuple[Block, ...] = ()
     """If some inputs are borrowed: `given` without them."""
+    posed: Posed | None = field(default=None, compare=False)
     style: Style = field(default_factory=current_style)
     """How its numbers were written, for the labels that are made only when it is drawn."""
 
