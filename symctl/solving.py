@@ -11,17 +11,14 @@ from sympy.logic.boolalg import Boolean
 from symctl.algebra.assumptions import Assumptions
 from symctl.algebra.symbols import parameters
 from symctl.declaration import Input, Kind, Maths, Task
-from symctl.derivation.blocks import Block, Display, Plain, Prose
+from symctl.derivation.blocks import Plain, Prose
 from symctl.derivation.discrete import in_z
 from symctl.derivation.record import Posed, Record
-from symctl.derivation.work import LONGEST_ANSWER, Work
+from symctl.derivation.work import Work
 from symctl.exceptions import InputError, UndecidedError, unknown
-from symctl.notation.formulas import length
-from symctl.notation.prefixes import with_prefix
-from symctl.notation.roots import numbered_roots
+from symctl.given import asked, given, parameters_of, shown
 from symctl.notation.style import current_style, has_decimals, styled
-from symctl.notation.units import UNITS, with_unit
-from symctl.notation.values import in_sentence, roots_tex, tex
+from symctl.notation.values import tex
 from symctl.reading.names import key
 from symctl.reading.objects import unpacked
 from symctl.reading.reader import Reader, parts, reading
@@ -29,8 +26,6 @@ from symctl.solution import Solution
 from symctl.stages import step_begins
 
 T = TypeVar("T")
-
-_BRACES = str.maketrans("", "", "{} ")
 
 
 class _Reached(BaseException):
@@ -84,33 +79,28 @@ class Problem:
                     self.inputs[name] = _choice(spec, raw[name])
         if self.reader.is_discrete and not task.discrete:
             raise UndecidedError(f"a system in z is discrete, and {task.name} is for continuous time only: use s")
-        used = self._parameters(maths)
+        used = parameters_of(task, self.inputs)
         self.assumptions = _assumptions(self.inputs.pop("assume", sp.true), self.reader.facts(), used)
         self.style = replace(current_style(), prefers_decimals=has_decimals(str(raw)))
         with styled(self.style):
-            shown = {name: _shown(task.inputs[name], value) for name, value in self.inputs.items()}
             self.record = Record(
                 id=id,
                 task=task.name,
                 statement=None if statement is None else Plain(statement),
-                given=self._given(shown, used),
-                inputs=shown
+                given=given(task, self.inputs, self.assumptions),
+                inputs=shown(task, self.inputs)
                 | ({"assume": tex(self.assumptions.condition)} if self.assumptions.condition != sp.true else {}),
                 parameters=tuple(x.name for x in used),
                 posed=Posed({**task.defaults, **self.inputs}, self.assumptions.condition, self.reader.is_discrete),
             )
             borrowed = {
                 name: str(raw[name])
-                for name in shown
+                for name in self.inputs
                 if name in maths and self._borrows(*maths[name], references.get(name, {}), hidden)
             }
             if borrowed:
-                own = {name: latex for name, latex in shown.items() if name not in borrowed}
-                self.record = replace(self.record, borrowed=borrowed, asked=self._given(own, self._parameters(own)))
-
-    def _parameters(self, names: Collection[str]) -> list[sp.Symbol]:
-        maths = [name for name in names if name != "assume" and not self.task.inputs[name].choices]
-        return parameters(*(x for name in maths for x in parts(self.inputs[name])))
+                own = {name: value for name, value in self.inputs.items() if name not in borrowed}
+                self.record = replace(self.record, borrowed=borrowed, asked=asked(task, own, self.assumptions))
 
     def _borrows(self, kind: Kind, raw: Any, references: Mapping[str, Any], hidden: Collection[str]) -> bool:
         """Whether the input cannot be read without one of the hidden references."""
@@ -121,23 +111,6 @@ class Problem:
         except InputError:
             return True
         return False
-
-    def _given(self, shown: Mapping[str, str], used: list[sp.Symbol]) -> tuple[Block, ...]:
-        formulas, equations = [], list[Block]()
-        for name, latex in shown.items():
-            spec = self.task.inputs[name]
-            if spec.kind is Kind.EQUATIONS and length(latex) <= LONGEST_ANSWER:
-                equations.append(Display(tuple(rf"({k}) \quad {tex(x)}" for k, x in enumerate(self.inputs[name], 1))))
-            elif length(latex) > LONGEST_ANSWER:
-                formulas.append(rf"{spec.symbol} \text{{ is too long to print}}")
-            elif spec.kind is Kind.ROOTS:
-                formulas += numbered_roots(self.inputs[name], spec.symbol, decimals=False)
-            elif not spec.choices and latex.translate(_BRACES) != spec.symbol.translate(_BRACES):
-                formulas.append(f"{spec.symbol} = " * bool(spec.symbol) + _with_unit(spec, self.inputs[name], latex))
-        note = f"Parameter{'s' * (len(used) > 1)}: {in_sentence(used)}." if used else "Parameters: none."
-        if self.assumptions.condition != sp.true:
-            note += f" Assumed: {in_sentence(self.assumptions.condition)}."
-        return *equations, *[Display((r", \qquad ".join(formulas),))] * bool(formulas), Prose(note)
 
     def solve(self, replaced: Mapping[str, Maths] | None = None) -> Solution:
         work = _WatchedWork(
@@ -242,18 +215,3 @@ def _assumptions(typed: Boolean, facts: Boolean, used: list[sp.Symbol]) -> Assum
         if assumptions.is_contradictory:
             raise InputError("no value meets these assumptions")
     return assumptions
-
-
-def _with_unit(spec: Input, value: Any, latex: str) -> str:
-    if not getattr(value, "is_number", False):
-        return latex
-    if spec.kind in (Kind.RESISTANCE, Kind.CAPACITANCE):
-        return with_prefix(value, UNITS[spec.kind])
-    if spec.kind is Kind.SHARE and value.is_Rational:
-        with styled(replace(current_style(), prefers_decimals=True)):
-            return tex(100 * value) + r"\%"
-    return with_unit(latex, UNITS.get(spec.kind, ""))
-
-
-def _shown(spec: Input, value: Any) -> str:
-    return roots_tex(value) if spec.kind is Kind.ROOTS else tex(value)

@@ -18,7 +18,7 @@ from symctl.derivation.record import Chapter, records_of
 from symctl.greek import GREEK
 from symctl.rendering import files
 from symctl.rendering.options import Options
-from symctl.rendering.outline import printable
+from symctl.rendering.paragraphs import printable
 
 _PROGRESS_WIDTH = 70
 _ASCII = {

@@ -33,10 +33,16 @@ class Value:
     raw: Any
 
     def written(self, in_latex: bool) -> str:
-        typed = f"{self.raw:f}" if isinstance(self.raw, Decimal) and self.number is not None else str(self.raw).strip()
+        typed = _typed(self.raw)
         if self.number is None or re.fullmatch(f"-?{_UNSIGNED}", typed):
             return typed
         return tex(self.number) if in_latex else sympy_text(self.number)
+
+
+def _typed(raw: Any) -> str:
+    if isinstance(raw, list):
+        return f"[{', '.join(map(_typed, raw))}]"
+    return f"{raw:f}" if isinstance(raw, Decimal) and abs(raw.adjusted()) < 30 else str(raw).strip()
 
 
 @dataclass(frozen=True)
@@ -158,7 +164,7 @@ def in_statement(text: str, values: Mapping[str, Value]) -> str:
         if not match[1] or key(match[1]) not in by_key or (in_maths and _NAMING.search(before)):
             continue
         own = by_key[key(match[1])]
-        value = own.written(in_maths)
+        value = own.written(in_latex=True) if in_maths else _typed(own.raw)
         is_sum = own.number is not None and own.number.is_Add
         is_raised = re.match(r"\s*\^", after) and not re.fullmatch(_UNSIGNED, value)
         if in_maths and re.search(r"(?:\^|\\[dt]?frac(?:\{(?:[^{}]|\{[^{}]*\})*\})?|\\sqrt)\s*$", before):

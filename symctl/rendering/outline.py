@@ -11,8 +11,7 @@ from symctl.derivation.figures import Figure
 from symctl.derivation.record import Chapter, Exercise, Marking, Record, Step, blocks_of, records_of
 from symctl.notation.style import Style, styled
 from symctl.rendering.options import DEFAULTS, Options
-from symctl.rendering.paragraphs import Paragraph, one_line, paragraphs
-from symctl.rendering.paragraphs import printable as printable
+from symctl.rendering.paragraphs import Paragraph, one_line, paragraphs, printable
 from symctl.rendering.statements import statement_items
 
 GREEN, AMBER, RED = "1e6b3c", "8a5200", "a3141e"

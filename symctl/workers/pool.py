@@ -112,7 +112,8 @@ class Pool:
         starting = sum(not worker.is_ready for worker in self._workers)
         if len(self._waiting) > starting and len(self._workers) < min(self.most, 2 ** min(age // _DOUBLING, 20)):
             self._workers.append(_Worker(self._modules, self._inbox))
-            load(self._modules)
+            # Results are unpickled with it, and this is time that would be spent waiting.
+            load(["sympy"])
 
     def _wait(self) -> None:
         try:
