@@ -3,11 +3,22 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint clean
+.PHONY: demo book docs wheel test lint clean
 
 demo: $(VENV)/.installed
 	mkdir -p build
-	$(BIN)/symctl solve worked/demo.toml -o build/demo.pdf
+	$(BIN)/symctl solve worked/demo/derivations.toml -o build/demo.pdf
+
+book: $(VENV)/.installed
+	mkdir -p build
+	$(BIN)/symctl solve worked/*.toml -o build/book.pdf
+
+docs: $(VENV)/.installed
+	$(BIN)/python docs/make_tasks.py
+
+wheel: $(VENV)/.installed
+	rm -rf dist build/lib
+	$(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir dist .
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -q -n auto
@@ -19,7 +30,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/lint-imports
 
 clean:
-	rm -rf build $(VENV)
+	rm -rf build dist $(VENV)
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

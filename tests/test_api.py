@@ -1,52 +1,64 @@
-"""The public API is promised for good. These lists may grow, and never shrink."""
+"""The public API is promised for good: promised.txt may gain names, and never lose one."""
 
 import inspect
 import typing
+from pathlib import Path
 
 import pytest
 
 import symctl
+from symctl.cli.main import cli
 from symctl.tasks import TASKS
 
-PROMISED = {
-    "stability": (
-        "polynomial tf A plant controller sensor decay assume",
-        "characteristic_polynomial routh_table first_column stable_when stable rhp_roots axis_roots poles",
-    ),
-    "inverse_laplace": ("F assume", "partial_fractions f valid_when"),
-    "transition_matrix": ("A assume", "characteristic_polynomial eigenvalues resolvent transition_matrix valid_when"),
-    "place": (
-        "A B C D poles convention assume",
-        "Qc det characteristic_polynomial desired_polynomial K_canonical M M_inverse K H valid_when",
-    ),
-    "observer": (
-        "A B C D poles assume",
-        "Qo det characteristic_polynomial desired_polynomial L_canonical N L valid_when",
-    ),
-    "kalman": ("A B C D M W V P0 assume", "Q P_dot P Kf filter_poles P_t Kf_t error_bound valid_when"),
-}
-CLASSES = {
-    "Solution": "answers error id rerun save steps verified",
-    "Sheet": "save solutions",
-    "Step": "latex text title",
-}
-OTHERS = "solve SymctlError InputError UnsolvableError UndecidedError __version__"
+
+def signature_promises(name, function):
+    for place, x in enumerate(inspect.signature(function).parameters.values()):
+        if x.name != "self":
+            how = f"{place}:" * (x.kind in (x.POSITIONAL_ONLY, x.POSITIONAL_OR_KEYWORD))
+            yield f"{name}()", f"{how}{x.replace(annotation=x.empty)}"
 
 
-def test_the_public_names_are_the_promised_ones():
-    assert set(symctl.__all__) == {*PROMISED, *CLASSES, *OTHERS.split()}
-    for name, members in CLASSES.items():
+def python_promises():
+    for name in symctl.__all__:
         own = getattr(symctl, name)
-        assert {x for x in (*dir(own), *inspect.get_annotations(own)) if x[0] != "_"} == set(members.split())
+        yield "symctl", name
+        if inspect.isfunction(own):
+            yield from signature_promises(name, own)
+        elif inspect.isclass(own) and issubclass(own, Exception):
+            yield from ((f"{name} is", base.__name__) for base in own.__bases__)
+        elif inspect.isclass(own):
+            for member in (x for x in {*vars(own), *inspect.get_annotations(own)} if x[0] != "_"):
+                yield name, member
+                if inspect.isfunction(method := getattr(own, member, None)):
+                    yield from signature_promises(f"{name}.{member}", method)
 
 
-@pytest.mark.parametrize("name", PROMISED)
-def test_each_task_keeps_its_inputs_and_answers(name):
-    inputs, answers = (set(x.split()) for x in PROMISED[name])
-    function = getattr(symctl, name)
-    assert set(inspect.signature(function).parameters) == inputs
-    assert set(TASKS[name.replace("_", "-")].answers) == answers
-    assert typing.get_type_hints(function)["return"] is symctl.Solution
+def command_promises():
+    for name, command in cli.commands.items():
+        for option in command.params:
+            yield from ((f"symctl {name}", flag) for flag in option.opts if flag.startswith("-"))
+            yield from ((f"symctl {name}", f"{option.opts[-1]}={x}") for x in getattr(option.type, "choices", ()))
+
+
+def task_promises():
+    for name, task in TASKS.items():
+        yield from ((f"{name} answers", x) for x in task.answers)
+        yield from ((f"{name} steps", x) for x in task.steps)
+        yield from ((f"{name} {key}", x) for key, spec in task.inputs.items() for x in spec.choices)
+
+
+def test_the_public_api_is_the_promised_one():
+    lines = [x.split(": ") for x in Path(__file__).with_name("promised.txt").read_text(encoding="utf-8").splitlines()]
+    promised = {(owner, name) for owner, names in lines for name in names.split()}
+    actual = {*python_promises(), *command_promises(), *task_promises()}
+    assert not promised - actual, "a promise is broken"
+    assert not actual - promised, "add these to promised.txt if they are meant to stay for good"
+
+
+@pytest.mark.parametrize("name", TASKS)
+def test_each_task_is_a_typed_public_function(name):
+    assert name.replace("-", "_") in symctl.__all__
+    assert typing.get_type_hints(getattr(symctl, name.replace("-", "_")))["return"] is symctl.Solution
 
 
 def test_a_misspelt_keyword_is_refused_with_the_nearest():
