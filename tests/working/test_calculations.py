@@ -12,9 +12,9 @@ import pytest
 from click.testing import CliRunner
 
 import symctl
+from symctl import check
 from symctl.checking.working import budget
 from symctl.cli.main import cli
-from symctl.report import check
 
 BLOCKS = (Path(__file__).parent / "calculations.txt").read_text(encoding="utf-8").strip().split("\n\n")
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+from symctl import check
 from symctl.cli.main import cli
-from symctl.report import check
 
 SAMPLES = sorted((Path(__file__).parent / "documents").iterdir())
 

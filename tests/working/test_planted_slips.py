@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from symctl.report import check
+from symctl import check
 
 
 def polynomial(coefficients):
