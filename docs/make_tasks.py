@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from symctl.cli.main import _sections, cli
+from symctl.cli.main import cli, sections
 from symctl.cli.task_commands import example
 from symctl.declaration import Task
 from symctl.tasks import TASKS
@@ -12,9 +12,10 @@ PAGE = Path(__file__).with_name("tasks.md")
 HEAD = """# Task reference
 
 `make docs` writes this page from the tasks' declarations. An input `phase_margin` is the key of a problem file, the
-keyword of the Python function, and the flag `--phase-margin`. Inputs in bold are required. An answer that does not apply
-to a problem is absent; `valid_when` is the condition on the parameters under which the others hold. Answers and named
-steps can be [claimed](checking.md). Most tasks take `assume`, [what is known of the parameters](input.md#assumptions).
+keyword of the Python function, and the flag `--phase-margin`. Inputs in bold are required. An answer that does not
+apply to a problem is absent; `valid_when` is the condition on the parameters under which the others hold.
+Answers and named steps can be [claimed](checking.md).
+Most tasks take `assume`, [what is known of the parameters](input.md#assumptions).
 """
 
 
@@ -37,7 +38,7 @@ def entry(task: Task) -> Iterator[str]:
 
 def page() -> str:
     lines = [HEAD]
-    for heading, commands in _sections(dict(cli.commands)).items():
+    for heading, commands in sections(cli.commands).items():
         if tasks := [TASKS[command.name] for command in commands if command.name in TASKS]:
             lines += [f"## {heading}\n", *(line for task in tasks for line in entry(task))]
     return "\n".join(lines)

@@ -3,7 +3,7 @@
 import itertools
 import random
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
@@ -17,6 +17,7 @@ from symctl.checking.proof import is_zero
 from symctl.checking.sampling import Sampler, domain, points, with_impulses_as_unknowns
 from symctl.exceptions import UndecidedError
 from symctl.notation.formulas import length
+from symctl.notation.style import current_style, styled
 from symctl.notation.values import tex
 
 TRIALS = 6
@@ -65,11 +66,21 @@ def _entry_by_entry(claimed: Any, right: Any, places: list[str], known: Assumpti
         found, place = compare(a, b, known), places[k] if places else f"entry {k + 1}"
         if found.equal is False:
             is_short = not found.place and "off by" not in found.witness and length(tex(a) + tex(b)) < SHORT
-            witness = f"{place} is ${tex(a)}$, not ${tex(b)}$" if is_short else f"in {place}, {found.witness}"
+            witness = f"{place} is {_this_not_that(a, b)}" if is_short else f"in {place}, {found.witness}"
             return Comparison(False, witness, place)
         if found.equal is None and outcome.equal:
             outcome = Comparison(None, f"in {place}, {found.witness}", place)
     return outcome
+
+
+def _this_not_that(a: sp.Expr, b: sp.Expr) -> str:
+    """Both values, with digits enough to tell them apart."""
+    for digits in range(current_style().digits, DIGITS + 1):
+        with styled(replace(current_style(), digits=digits)):
+            first, second = tex(a), tex(b)
+        if first != second:
+            break
+    return f"${first}$, not ${second}$"
 
 
 def _scalars(claimed: sp.Expr, right: sp.Expr, known: Assumptions) -> Comparison:
@@ -147,7 +158,7 @@ def _coefficient(claimed: sp.Expr, right: sp.Expr, known: Assumptions) -> Compar
             within = f" in the {part}" if part else ""
             name = f"the coefficient of ${tex(s**k)}$" if k else "the constant term"
             place = (f"the coefficient of power {k}" if k else name) + within
-            return Comparison(False, f"{name}{within} is ${tex(mine)}$, not ${tex(theirs)}$", place)
+            return Comparison(False, f"{name}{within} is {_this_not_that(mine, theirs)}", place)
     return None
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from symctl.algebra.assumptions import Assumptions
 from symctl.checking import remarks
 from symctl.checking.answers import AnswerKey
+from symctl.checking.conclusion import wrong_conclusion
 from symctl.checking.diagnosis import diagnosed
 from symctl.checking.findings import Finding
 from symctl.checking.judging import Earlier, Judge
@@ -56,7 +57,10 @@ class Marker:
                     findings = diagnosed(answers, Judge(answers, earlier).judge(claims))
                     latex = {name: x.latex for name, x in record.quantities.items()}
                     found = remarks.on_claims(findings, problem, latex, self.hints)
-            found += self._on_working(table, problem, inputs)
+            lines = _judged_working(table, problem, inputs)
+            found += remarks.on_lines(lines, self.hints)
+            if problem and not self._departures and (last := self._conclusion(lines, problem, record)):
+                found[-1] = replace(found[-1], verdict=last.verdict, reason=last.reason)
             record = replace(record, marking=remarks.marking(found), given=record.given if problem else ())
         except Exception as error:
             cause = str(error) if isinstance(error, SymctlError) else own_fault(error)
@@ -75,18 +79,27 @@ class Marker:
         self._records[letter] = replace(record, answers={**record.answers, **claimed})
         self._departures += [replace(x, part=letter) for x in findings if x.claim and x.departs]
 
-    def _on_working(self, table: Mapping[str, Any], problem: Problem | None, inputs: Mapping[str, Any]) -> list[Remark]:
-        if "working" not in table:
-            return []
-        text = table["working"]
-        if isinstance(text, list) and all(isinstance(line, str) for line in text):
-            text = "\n".join(text)
-        if not isinstance(text, str):
-            raise InputError("working is text, with a line for each step, between triple quotes")
-        from symctl.checking.working import check_working
+    def _conclusion(self, lines: list[JudgedLine], problem: Problem, record: Record) -> Remark | None:
+        with styled(problem.style):
+            if not (finding := wrong_conclusion(lines, AnswerKey(problem, record))):
+                return None
+            (remark,) = remarks.on_claims([finding], problem, {}, self.hints)
+        lead = Plain(f"The arithmetic holds, but this is not the problem's {finding.name}.")
+        return replace(remark, reason=(lead, *remark.reason))
 
-        known, assumptions = (problem.inputs, problem.assumptions) if problem else _without_task(inputs)
-        return remarks.on_lines(check_working(text, known, assumptions), self.hints)
+
+def _judged_working(table: Mapping[str, Any], problem: Problem | None, inputs: Mapping[str, Any]) -> list[JudgedLine]:
+    if "working" not in table:
+        return []
+    text = table["working"]
+    if isinstance(text, list) and all(isinstance(line, str) for line in text):
+        text = "\n".join(text)
+    if not isinstance(text, str):
+        raise InputError("working is text, with a line for each step, between triple quotes")
+    from symctl.checking.working import check_working
+
+    known, assumptions = (problem.inputs, problem.assumptions) if problem else _without_task(inputs)
+    return check_working(text, known, assumptions)
 
 
 def _claims_of(table: Mapping[str, Any]) -> dict[str, Any]:

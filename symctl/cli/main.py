@@ -4,6 +4,7 @@ import os
 import shlex
 import signal
 import sys
+from collections.abc import Mapping
 from itertools import groupby
 
 import click
@@ -26,7 +27,7 @@ _TOPICS = {
 }
 
 
-def _sections(commands: dict[str, click.Command]) -> dict[str, list[click.Command]]:
+def sections(commands: Mapping[str, click.Command]) -> dict[str, list[click.Command]]:
     """A task stands under the heading of its topic's folder."""
     topics = [topic for own in _TOPICS.values() for topic in own]
     headings = {topic: heading for heading, own in _TOPICS.items() for topic in own}
@@ -60,7 +61,7 @@ class _Commands(click.Group):
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         width = max(map(len, self.commands))
-        for heading, commands in _sections(dict(self.commands)).items():
+        for heading, commands in sections(self.commands).items():
             with formatter.section(heading):
                 formatter.write_dl([(f"{x.name:{width}}", x.get_short_help_str(200)) for x in commands])
 

@@ -142,3 +142,25 @@ def test_a_line_that_takes_too_long_is_given_up(monkeypatch, in_thread):
     if in_thread:
         thread.join()
     assert found == {1: "undecided", 2: "wrong"}
+
+
+@pytest.mark.parametrize(
+    ("working", "expected"),
+    [
+        # (s + 4)(s + 5) - (s² + 3s + 2) = 6s + 18.
+        ("K = [20 - 2, 9 - 3] = [18 6]", ["correct"]),
+        ("K = [20 - 3, 9 - 2] = [17 7]", ["wrong"]),
+        ("a = [20 9]\nK = [17 6]", ["correct", "wrong"]),
+        ("a = [20 9]\nK = a - [2 3]", ["correct", "correct"]),
+        ("K = 5", ["correct"]),
+        ("K = [17 6]\nx = 1", ["correct", "correct"]),
+    ],
+)
+def test_working_that_holds_but_ends_in_a_wrong_answer_does_not_pass(working, expected):
+    solution = symctl.place(A="[0 1; -2 -3]", B="[0; 1]", poles="-4, -5")
+    assert list(verdicts(working, solution).values()) == expected
+
+
+def test_a_tiny_difference_is_shown_with_its_digits():
+    (mark,) = check(working="(s+1)^2 = s^2 + 2s + 1.000001").marks
+    assert mark.verdict == "wrong" and "1.000001" in mark.reason

@@ -142,7 +142,7 @@ class Scope:
         return (
             not self.has(word)
             and len(word) > 1
-            and (word.isupper() or (word.islower() and len(word) == 2))
+            and (word.isupper() or (word[0].islower() and len(word) == 2))
             and word not in _INITIALS
             and all(map(self.has, word))
         )
