@@ -60,7 +60,7 @@ class Solution:
     def save(
         self, path: str | os.PathLike[str], *, show: str = "solutions", paper: str | None = None, engine: str = "typst"
     ) -> None:
-        """Write a .pdf, .tex, .html, .md, .txt or .json file.
+        """Write a .pdf, .tex, .html, .md, .txt, .json or .m file.
 
         `show` is "questions", "answers" or "solutions", and `paper` is "a4" or "letter".
         With `engine="latex"` an installed TeX makes the PDF.

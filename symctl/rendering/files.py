@@ -9,7 +9,7 @@ from symctl.derivation.record import Chapter
 from symctl.exceptions import InputError
 from symctl.rendering.options import DEFAULTS, Options
 
-EXTENSIONS = (".pdf", ".tex", ".html", ".md", ".txt", ".json")
+EXTENSIONS = (".pdf", ".tex", ".html", ".md", ".txt", ".json", ".m")
 
 
 def check_target(path: Path, options: Options = DEFAULTS) -> None:
@@ -20,6 +20,8 @@ def check_target(path: Path, options: Options = DEFAULTS) -> None:
         raise InputError(f"{path}: the folder {path.parent} does not exist")
     if os.path.isdir(path):
         raise InputError(f"{path}: cannot be written: it is a folder")
+    if options.show == "questions" and path.suffix.lower() == ".m":
+        raise InputError(f"{path}: a script holds the answers, so it cannot show the questions alone")
     if options.engine == "latex" and path.suffix.lower() == ".pdf":
         from symctl.rendering.engines import find_pdflatex
 

@@ -20,6 +20,10 @@ def rendered(chapters: Sequence[Chapter], extension: str, options: Options, fold
         from symctl.rendering.json_output import to_json
 
         return to_json(chapters, options).encode(), {}
+    if extension == ".m":
+        from symctl.rendering.matlab_script import to_script
+
+        return to_script(chapters).encode(), {}
     items, paper = list(outline(chapters, options)), paper_of(chapters, options)
     if extension == ".html":
         from symctl.rendering.html import to_html
