@@ -43,6 +43,7 @@ class Work:
         self.quantities: dict[str, Quantity] = {}
         self.checks: list[bool] = []
         self._replaced = dict(replaced or {})
+        self._failed: list[str] = []
         self._conditions: list[Boolean] = []
         self._steps: list[tuple[str, list[Block]]] = []
 
@@ -173,6 +174,17 @@ class Work:
             self.step("Verification", text)
         self.checks.append(holds)
         self.show(*lines)
+        if self._failed:
+            self.verify(self._failed.pop(0), False)
+
+    def cross_check(self, claim: str, holds: bool) -> None:
+        """A check of a value on the way, which the verification mentions only if it fails."""
+        if holds:
+            return
+        if self.checks or not self._replaced:
+            self.verify(claim, holds)
+        else:
+            self._failed.append(claim)
 
 
 def stated(*pairs: tuple[str, Any]) -> Display:

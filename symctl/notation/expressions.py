@@ -32,7 +32,7 @@ def name_tex(name: str) -> str:
         stem, mark, index = name_tex(name[:-order]).partition("_")
         if stem in ("i", "j") and order < 3:
             # A dot would only take the place of the letter's own.
-            return stem + "'" * order + mark + index
+            return rf"\frac{{d{(times := '^{2}' * (order == 2))}{stem}{mark}{index}}}{{dt{times}}}"
         return rf"\{'d' * order}ot{{{stem}}}{mark}{index}" if order < 3 else f"{stem}{mark}{index}^{{({order})}}"
     name = re.sub(r"[^A-Za-z0-9_]", "", "".join(_spelled(letter) for letter in name)).strip("_") or "x"
     stem, _, index = name.partition("_")

@@ -32,7 +32,7 @@ def times(*values: Any) -> str:
 def traced(a: Any, b: Any) -> str:
     """A product in which both factors can still be recognised: (1)(3), not 3."""
     first, second = tex(a), tex(b)
-    if "1" in (first, second):
+    if "1" in (first, second) or (first == "0" and not second.isdigit()) or (first.isdigit() and second[0] == "-"):
         return bracket(first) + bracket(second)
     is_coefficient = second.isdigit() and second != "0" and first[0] not in "-0123456789" and r"\frac" not in first
     return times(second, first) if is_coefficient else times(first, second)

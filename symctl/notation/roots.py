@@ -5,8 +5,11 @@ import sympy as sp
 from symctl.algebra.roots import Factor
 from symctl.algebra.symbols import s
 from symctl.notation.expressions import imaginary_tex
-from symctl.notation.formulas import in_decimals, is_exact, is_short_decimal, operand, power
+from symctl.notation.formulas import in_decimals, is_exact, is_short_decimal, length, operand, power
 from symctl.notation.values import COMMA, paired, plus_minus, roots_tex, tex
+
+# In visible characters.
+LONGEST_SHARED_LINE = 36
 
 
 def factored_tex(factors: list[Factor], lead: sp.Expr = sp.S.One) -> str:
@@ -23,7 +26,7 @@ def pair_tex(factor: Factor) -> str:
 
 
 def root_lines(factors: list[Factor], letter: str) -> list[str]:
-    """A line for each real root or pair, numbered with multiplicity."""
+    """Each real root or pair, numbered with multiplicity. A few short ones share a line."""
     lines, count = [], 0
 
     def names(number: int) -> str:
@@ -49,7 +52,9 @@ def root_lines(factors: list[Factor], letter: str) -> list[str]:
             lines.append(
                 f"{names(factor.degree * times)} = {exact}{(relation + decimal) * (decimal != exact)}{repeated}"
             )
-    return [line for line in lines if line]
+    lines = [line for line in lines if line]
+    is_short = lines and all(x.degree <= 2 for x in factors) and length("".join(lines)) <= LONGEST_SHARED_LINE
+    return [r", \qquad ".join(lines)] if is_short else lines
 
 
 def numbered_roots(roots: list[sp.Expr], letter: str, *, decimals: bool = True) -> list[str]:

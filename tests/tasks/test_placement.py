@@ -51,7 +51,7 @@ def test_the_course_exercise_with_its_corrected_values():
     answers = solution.answers
     assert answers["det"] == R(-17, 4) and answers["H"] == R(-13, 3)
     assert same_matrix(answers["K_canonical"], [[-10, -2]]) and same_matrix(answers["K"], [[R(-44, 17), R(20, 17)]])
-    assert "The control law is u = H y_c + Kx" in text_of(solution)
+    assert "The control law is u = Kx + Hr" in text_of(solution)
 
 
 def test_the_canonical_observer_gain_runs_from_the_highest_power_down():

@@ -86,10 +86,27 @@ def test_the_filter_follows_a_wrong_covariance():
         ("kalman", "P", "[0.0731 0.0053; 0.0053 0.1631]"),
         ("kalman", "Kf", "[1; 0]"),
         ("kalman", "filter_poles", "-1, -2"),
+        ("kalman", "Q", "eye(2)"),
+        ("kalman", "P_dot", "[1 0; 0 1]"),
+        ("kalman", "Af", "[0 1; -2 -3]"),
+        ("controllability", "Qc", "[2 6; 2 2a+2]"),
+        ("observability", "Qo", "[4 2; -4 -2]"),
+        ("place", "Qc", "[1 -2; 0.5 -2]"),
+        ("place", "det", "-1"),
+        ("observer", "Qo", "[1 0; 0 4]"),
+        ("transfer-function", "unobservable_modes", "-2"),
     ],
 )
 def test_the_verification_catches_a_wrong_answer(name, step, value):
     assert not solve(name, TASKS[name].example).rerun(**{step: value}).verified
+
+
+def test_the_verification_catches_a_wrong_value_that_the_gain_does_not_depend_on():
+    assert not symctl.kalman(A=-1, B=1, C=1, D=2, W=3, V=1).rerun(Bf=1).verified
+    solution = symctl.place(A="[0 3; -1 -4]", B="[1; 0.5]", poles="-1, -1")
+    again = solution.rerun(M="[1 5.5; 0.5 -1]")
+    assert again.answers["K"] == solution.answers["K"]
+    assert not again.verified and "change of basis" in again.steps[-1].text
 
 
 def test_a_failed_verification_is_an_error_not_a_result(monkeypatch):

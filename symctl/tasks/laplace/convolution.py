@@ -23,9 +23,7 @@ def write_convolution(
     """`forced` is the result's transform. The names are the result's, and the kernel's with {tau} for the variable."""
     tau = fresh("tau sigma v", kernel, drive.signal)
     signal, written = names[0], names[1].replace("{tau}", tex(tau))
-    work.step(
-        "Convolution", "Each instant of the input acts as a small impulse, and the integral adds up their responses."
-    )
+    work.step("Convolution", "The forced response is the convolution of the impulse response with the input.")
     work.show((f"{signal}(t)", _integral(f"{written} u({tex(tau)}{f' - {operand(delay)}' * (delay != 0)})", tau)))
     result = inverse_transform(forced, kernel.rows, work.assumptions)
     if kernel.has(sp.RootSum) or any(x.args[1:] for x in sp.Tuple(kernel, drive.signal).atoms(sp.DiracDelta)):
@@ -87,7 +85,9 @@ def _integrate(work: Work, kernel: Matrix, u: Matrix, tau: sp.Symbol, name: str)
         shown = tex(primitive.applyfunc(_in_one_exponential))
         limits = rf"\left[{shown}\right]" if primitive.rows == 1 else rf"\left.{shown}\right|"
         work.say(
-            "The rest is an ordinary integral:" if not label else "Put in both factors, and integrate term by term:"
+            f"With $u({tex(tau)}) = {tex(factors[1])}$, integrate term by term:"
+            if label
+            else "The rest is an ordinary integral:"
         )
         integrals = _integral(operand(product) if len(factors[1]) == 1 and factors[1][0] == 1 else product, tau)
         work.show((*filter(None, [label]), integrals, limits + "_{0}^{t}", area))

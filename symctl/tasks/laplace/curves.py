@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import cycle
 
@@ -57,6 +57,8 @@ class Course:
         # An input of another size would flatten the output.
         size = max(abs(value) for curve in outputs for value in curve.y)
         marks += [own for own in self.curves(u, "u", [Pen.HELPER]) if size / 20 < max(map(abs, own.y)) < size * 4]
+        if len(marks) == 1:
+            marks = [replace(outputs[0], label="")]
         for value in (value for value in final or () if value != 0):
             marks += [Guide(y=float(value)), Point(end, float(value), _note(value), Marker.NONE)]
         return Panel(marks, "$t$", "output", (0, end))

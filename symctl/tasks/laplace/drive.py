@@ -63,7 +63,7 @@ def write_input(work: Work, drive: Drive) -> None:
     if not drive.groups:
         return
     if is_undelayed(drive.groups):
-        work.step("Input", "A table of transforms gives the input's, term by term.")
+        work.step("Input", "Take the Laplace transform of the input from a table of pairs.")
     else:
         work.step(
             "Input",

@@ -18,6 +18,7 @@ from symctl.models.state_space import StateSpace
 from symctl.models.transfer import TransferFunction
 from symctl.notation.formulas import decimal_side, is_exact, length
 from symctl.notation.values import tex
+from symctl.tasks.cross_checks import sums_to_zero
 from symctl.tasks.laplace.curves import PENS, Course
 from symctl.tasks.laplace.drive import Drive
 from symctl.tasks.laplace.transition import LONGEST_CHECK, matches_exponential
@@ -47,10 +48,12 @@ def write_behaviour(work: Work, response: Response) -> None:
     shown = [x.real_form for x in (response.y, response.x, *(response.parts or ())) if x]
     is_drawn = not parameters(response.drive.signal, *shown) and not any(x.has(sp.RootSum, sp.I) for x in shown)
     if steady is not None and steady != signals.real_form:
-        work.step("Behaviour", "The terms with a decaying exponential die out, which leaves the steady state.")
+        work.step("Steady state", r"As $t \to \infty$ the decaying exponentials vanish, which leaves the steady state.")
         work.show(rf"{name}(t) \to {tex(steady)}" + (decimal_side(steady) if is_exact(steady) else ""))
+    elif any(_grows(work, x) for x in signals.real_form):
+        work.step("Long-term behaviour", f"${name}(t)$ holds a growing exponential, so it has no bound.")
     elif is_drawn:
-        work.step("Behaviour", "The figure shows the result.")
+        work.step("Plot", "The figure shows the response.")
     if is_drawn:
         kicks = " Impulses are not drawn." * any(x.has(sp.DiracDelta) for x in (*shown, response.drive.signal))
         transforms = [x for x in (response.Y, response.X, response.drive.transform) if x is not None]
@@ -58,10 +61,11 @@ def write_behaviour(work: Work, response: Response) -> None:
         u, y, x = response.drive.signal, response.y, response.x
         course = Course(transforms, sp.Tuple(u, *shown))
         if y:
-            work.figure(f"The output against time.{kicks}", lambda: [course.output(u, y, response.parts, final)])
+            split = ", with its free and forced parts" * bool(response.parts and len(y.exact) == 1)
+            work.figure(f"The output $y(t)${split}.{kicks}", lambda: [course.output(u, y, response.parts, final)])
         if x and not (y and y.exact == x.exact):
             for first in range(0, x.exact.rows, len(PENS)):
-                work.figure(f"The state against time.{kicks}", partial(course.state, x, first))
+                work.figure(f"The state $x(t)$.{kicks}", partial(course.state, x, first))
 
 
 def _lasting(work: Work, signal: sp.Expr) -> sp.Expr | None:
@@ -83,6 +87,14 @@ def _lasting(work: Work, signal: sp.Expr) -> sp.Expr | None:
     return sp.expand(sp.Add(*kept)) if signal.has(sp.Heaviside) else sp.Add(*kept)
 
 
+def _grows(work: Work, signal: sp.Expr) -> bool:
+    """Delayed copies of a growing mode may cancel, so a signal with delays is not judged."""
+    if signal.has(sp.Heaviside, sp.RootSum, sp.I, sp.cosh, sp.sinh) or parameters(signal):
+        return False
+    rates = (x.args[0].diff(t) for x in signal.atoms(sp.exp))
+    return any(not x.has(t) and work.assumptions.signs(x) == {1} for x in rates)
+
+
 def _halves(sign: int) -> sp.Lambda:
     x = sp.Dummy()
     return sp.Lambda(x, (sp.exp(x) + sign * sp.exp(-x)) / 2)
@@ -94,9 +106,8 @@ def _points(work: Work, *values: sp.Basic) -> list[Point]:
 
 def _verify_series(work: Work, pairs: list[tuple[Matrix, Matrix]], names: str, points: list[Point]) -> None:
     work.verify(
-        "Long division expands a transform in powers of $1/s$ without using any pole, and so gives the Taylor series "
-        f"of its function. These series agree with {names} to 30 digits"
-        + (", at trial values of the parameters." if points[0] else "."),
+        f"Expanding the transforms in powers of $1/s$, which needs no poles, gives the Taylor series of {names}. They "
+        "agree to 30 digits" + (", at trial values of the parameters." if points[0] else "."),
         all(matches_series(F, f, x) for own in pairs for F, f in zip(*own, strict=True) for x in points),
     )
 
@@ -124,15 +135,19 @@ def verify_model(work: Work, model: StateSpace, x0: Matrix, Phi: Matrix, respons
     points = _points(work, *model.parts, x0, Phi, *(value for pair in pairs for value in pair))
     is_smooth = not drive.signal.has(sp.DiracDelta)
     work.verify(
-        r"Differentiated and put back, $x(t)$ satisfies $\dot{x} = Ax + Bu$ to 30 digits at trial instants"
+        r"Substituted back, $x(t)$ satisfies $\dot{x} = Ax + Bu$ to 30 digits at trial instants"
         + (", and it starts at $x(0)$." if is_smooth else "."),
         all(_solves(model, drive.signal, x, y, x0 if is_smooth else None, point) for point in points),
     )
     if work.checks[-1] and not x.has(sp.Heaviside, sp.DiracDelta, sp.RootSum) and length(tex(x)) < LONGEST_CHECK:
         work.show((r"\dot{x}(t)", "Ax + Bu", x.diff(t).applyfunc(collect)))
-    _verify_series(work, pairs, "the functions of time above", points)
+    _verify_series(work, pairs, "the signals", points)
+    if response.X is not None and response.Y is not None:
+        data = response.Y, model.C, response.X, *[model.D * drive.transform] * bool(model.B.cols)
+        holds = sums_to_zero(work, lambda own, c, state, *direct: [-own, c * state, *direct], *data)
+        work.cross_check("The transforms satisfy $Y = CX + DU$.", holds)
     work.verify(
-        r"So does the series $I + At + \cdots$ with $\Phi(t)$.",
+        r"So do $\Phi(t)$ and the series $I + At + \cdots$.",
         all(matches_exponential(model.A, Phi, point) for point in points),
     )
 

@@ -46,7 +46,7 @@ def derive(work: Work, equations: list[Equation], input: list[sp.Expr], output: 
     subjects = _subjects(equations, rows, unknowns)
     work.provided(defined_when(_constants([c for row in rows for c in row.values()]), work.assumptions))
 
-    work.step("Elimination", "Solve an equation for each inner signal, and put it into the others.")
+    work.step("Elimination", "Eliminate the internal signals one at a time.")
     if idle:
         work.say(f"No equation gives {in_sentence(idle)}, which comes from outside. By superposition it is set to 0.")
     flow = Flow(rows, subjects)
@@ -56,7 +56,7 @@ def derive(work: Work, equations: list[Equation], input: list[sp.Expr], output: 
     for signal in inner:
         _eliminate(work, flow, signal, output, (len(equations), len(unknowns)))
 
-    work.step("Transfer function", "Collect the terms in the output on the left, and divide.")
+    work.step("Transfer function", "Solve for the output, and divide by the input.")
     for signal in output:
         _eliminate(work, flow, signal, output, (len(equations), len(unknowns)))
     if unused := [k for k in flow.subjects if k not in flow.solved.values() and not flow.is_identity(k)]:
@@ -135,7 +135,7 @@ def _eliminate(work: Work, flow: Flow, signal: sp.Symbol, output: list[sp.Expr],
         work.say(f"Solve ({number}) for ${tex(signal)}$:")
         work.show((signal, combination_tex(flow.right_side(number))))
     if changed := [k for k in flow.substitute(signal, output) if not flow.is_identity(k)]:
-        work.say(f"Put ${tex(signal)}$ from ({number}) into {listed(f'({k})' for k in changed)}:")
+        work.say(f"Substitute ${tex(signal)}$ from ({number}) into {listed(f'({k})' for k in changed)}:")
         work.show(*(rf"({k}) \quad {tex(flow.subjects[k])} = {combination_tex(flow.right_side(k))}" for k in changed))
 
 
@@ -165,15 +165,15 @@ def _block_states(
         return None
     work.step(
         "States of the blocks",
-        "Clear each block's denominator and read $s$ as $d/dt$. A block has a state for each of its poles.",
+        "A block has a state for each of its poles. Clear its denominator and read $s$ as $d/dt$; the letters now "
+        "stand for signals in time.",
     )
     dynamic = [(k, x.terms) for k, x in enumerate(_as_equations(blocks, rules), 1) if any(map(order_of, x.terms))]
     for k, terms in dynamic:
         left = {x: terms[x] for x in sorted(terms, key=order_of, reverse=True) if base_of(x) == subjects[k - 1]}
         right = {x: -terms[x] for x in sorted(terms, key=order_of, reverse=True) if x not in left}
         work.show(rf"({k}) \quad {combination_tex(left)} = {combination_tex(right)}")
-    work.say("The states are" if states.count > 1 else "The state is")
-    work.show(states.listed())
+    work.say(f"The state{'s are' if states.count > 1 else ' is'} {in_sentence(states.listed())}.")
     return without_input_derivatives(work, states)
 
 
@@ -183,7 +183,7 @@ def _as_equations(blocks: list[tuple[sp.Expr, list[sp.Expr]]], rules: Rules) -> 
 
 def _write_model(work: Work, states: States, output: list[sp.Expr]) -> StateSpace:
     work.value("states", states.definitions, tex([states.written(x) for x in states.definitions]))
-    work.step("State equations", "The junctions and gains give each block's input in the states and the input.")
+    work.step("State equations", "Substitute for the input of each block, from the summing junctions and the gains.")
     work.show(*((states.rate(k), states.in_states(x)) for k, x in enumerate(states.variables.derivatives())))
     work.show(*((y, states.expressed(y)) for y in output if tex(y) != states.expressed(y)))
     model = write_matrices(work, states, output)

@@ -39,7 +39,7 @@ def write_modal_form(work: Work, top: sp.Expr, bottom: sp.Expr, symbol: str) -> 
     if not expansion.factors:
         raise UnsolvableError("every pole of G cancels, so it has no mode. Use the controller or the observer form")
     fractions = Fractions(expansion, (1, 1), symbol)
-    work.step("Poles", "The modal form gives each pole states of its own.")
+    work.step("Poles", "The modal form has one block for each distinct pole, so factor the denominator.")
     if expansion.cancelled != 1:
         cancelled = tex(expansion.field.polynomial_expr(expansion.cancelled))
         work.say(f"The common factor ${cancelled}$ cancels, and takes its states with it.")
@@ -56,7 +56,9 @@ def write_modal_form(work: Work, top: sp.Expr, bottom: sp.Expr, symbol: str) -> 
         if not expansion.factors:
             raise InputError("partial_fractions must be a sum of fractions in s")
 
-    work.step("Blocks", "The terms of the sum are systems in parallel, so $A$ has their blocks along its diagonal.")
+    work.step(
+        "Modal blocks", "The terms of the sum are systems in parallel, so $A$ has their blocks along its diagonal."
+    )
     blocks: list[Block] = []
     for mode in modes(expansion):
         if mode.factor.degree > 2 and not mode.needs_decimals:
@@ -72,17 +74,17 @@ def write_modal_form(work: Work, top: sp.Expr, bottom: sp.Expr, symbol: str) -> 
         if (kind := (block.is_real, len(block.residues) > 1)) not in explained:
             work.say(_RULES[kind])
             explained.add(kind)
-        work.show(_block_tex(block))
+        work.show(*_block_lines(block))
     A, B, C = zip(*(block.matrices() for block in blocks), strict=True)
     return Matrix(sp.diag(*A)), Matrix.vstack(*B), Matrix.hstack(*C)
 
 
-def _block_tex(block: Block) -> str:
+def _block_lines(block: Block) -> list[str]:
     pole, *residues = (real + sp.I * imaginary for real, imaginary in (block.pole, *block.residues))
     sign = "=" if is_exact(pole) else r"\approx"
     names = ["r"] if len(residues) == 1 else [f"r_{{{k + 1}}}" for k in range(len(residues))]
     data = COMMA.join(f"{name} {sign} {tex(x)}" for name, x in zip(["p", *names], [pole, *residues], strict=True))
     if block.is_real and len(residues) == 1:
-        return data
+        return [data]
     matrices = COMMA.join(f"{name}_{{p}} {sign} {tex(x)}" for name, x in zip("ABC", block.matrices(), strict=True))
-    return rf"{data} \quad \Rightarrow \quad {matrices}"
+    return [data, matrices]

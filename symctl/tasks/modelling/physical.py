@@ -3,7 +3,7 @@
 import sympy as sp
 
 from symctl.algebra.assumptions import defined_when
-from symctl.algebra.differential import Combination, Rules, base_of, differentiated, order_of, primed, signals_in
+from symctl.algebra.differential import Rules, base_of, differentiated, order_of, primed, signals_in
 from symctl.algebra.fields import Field, tidy
 from symctl.algebra.matrices import Matrix
 from symctl.algebra.state_variables import StateVariables, coefficient_matrix
@@ -15,8 +15,7 @@ from symctl.models.equations import Equation
 from symctl.models.state_space import StateSpace
 from symctl.notation.equations import combination_tex, linear_tex, scaled_tex
 from symctl.notation.expressions import bracket, is_sum
-from symctl.notation.formulas import length
-from symctl.notation.values import in_sentence, matrix_tex, tex
+from symctl.notation.values import matrix_tex, tex
 from symctl.tasks.modelling.signals import by_convention, checked_states, listed, require_known, rules_of
 from symctl.tasks.modelling.variables import (
     States,
@@ -26,8 +25,6 @@ from symctl.tasks.modelling.variables import (
     write_matrices,
 )
 from symctl.tasks.modes import counted
-
-LONGEST_CHECK = 90
 
 
 def derive(
@@ -48,7 +45,7 @@ def derive(
 
     if states:
         chosen = checked_states(rules, states, outputs)
-        work.step("States", _order_sentence(rules, len(states)) + " The states are given:")
+        work.step("States", _order_sentence(rules, len(states)) + " Take those that are given:")
         work.show(chosen.listed())
     else:
         chosen = _choose_states(work, rules, held)
@@ -96,8 +93,10 @@ def _list_tex(states: States) -> str:
 
 def _order_sentence(rules: Rules, count: int) -> str:
     order = len(rules.basis)
-    sentence = f"The equations are of order {order}: that many initial values fix their solution."
-    return sentence + " Fewer states serve here, as the rest affect neither them nor the outputs." * (count < order)
+    sentence = f"The system is of order {order}"
+    if count < order:
+        return f"{sentence}, but fewer states serve here: the rest affect neither them nor the outputs."
+    return f"{sentence}, so it needs {counted(order, 'state')}."
 
 
 def _choose_states(work: Work, rules: Rules, held: list[sp.Symbol]) -> States:
@@ -127,26 +126,25 @@ def _write_equations(work: Work, equations: list[Equation], states: States, outp
     def chain(value: sp.Expr, *names: str) -> Line:
         number, working = solved.get(value, (0, ""))
         sides = [*names, states.written(value), working, states.expressed(value)]
-        first, *rest = dict.fromkeys(filter(None, sides))
-        return rf"\text{{from }} ({number})\text{{:}} \quad {first}" if number else first, *rest
+        # A side that only reorders the terms of another says nothing new.
+        *first, last = {_terms(side): side for side in sides if side}.values()
+        return *first, rf"{last} \qquad \text{{from ({number})}}" if number else last
 
     if others := [x for x in solved if x not in (*rates, *outputs)]:
         work.step(
             "Elimination",
-            "Only states and inputs may remain, so solve an equation for each other signal and put in what is known.",
+            "Only states and inputs may remain, so express the other signals in terms of them.",
         )
         work.show(*map(chain, others))
 
-    work.step("State equations", "Solve for the derivative of each state, and write it in the states and the inputs.")
+    work.step("State equations", "Solve for the derivative of each state, in terms of the states and the inputs.")
     if coupled:
         _write_coupled(work, coupled, {*solved, *states.definitions, *states.variables.rules.inputs})
     work.show(*(chain(rate, states.rate(k)) for k, rate in enumerate(rates)))
 
-    work.step("Outputs", "Each output is a combination of the states and the inputs.")
-    plain = [y for y in outputs if states.written(y) == states.expressed(y)]
-    work.show(*(chain(y) for y in outputs if y not in plain))
-    if plain:
-        work.say(f"Nothing is left to do for {in_sentence(plain)}.")
+    if worked := [y for y in outputs if y in solved or states.written(y) != states.expressed(y)]:
+        work.say(f"The output{'s are' if worked[1:] else ' is'}")
+        work.show(*map(chain, worked))
 
 
 def _solved_in_turn(
@@ -179,7 +177,17 @@ def _solved_tex(equation: Equation, signal: sp.Symbol) -> str:
         factor, rest = side * factor, combination_tex({x: -side * c for x, c in ordered})
     if factor == 1:
         return rest
-    return scaled_tex(tidy(1 / factor), bracket(rest)) if is_sum(rest[1:]) else ""
+    return scaled_tex(tidy(1 / factor), bracket(rest)) if is_sum(rest[1:]) else _scaled(equation, signal)
+
+
+def _scaled(equation: Equation, signal: sp.Symbol) -> str:
+    terms = equation.terms
+    own = terms.pop(signal)
+    return combination_tex({x: tidy(-c / own) for x, c in terms.items()})
+
+
+def _terms(side: str) -> tuple[str, ...]:
+    return tuple(sorted(side.replace(" - ", " + -").split(" + ")))
 
 
 def _write_coupled(work: Work, coupled: dict[int, Equation], known: set[sp.Expr]) -> None:
@@ -205,25 +213,15 @@ def _verify(work: Work, equations: list[Equation], states: States, outputs: list
     expected = Matrix.vstack(Matrix.eye(n).row_join(0 * model.B), model.C.row_join(model.D))
     wanted = [dict(zip([*states.symbols, *rules.inputs], row, strict=True)) for row in expected.tolist()]
     pairs = [*zip(sides[::2], sides[1::2], strict=True), *zip(values, wanted, strict=True)]
-    shown = [states.in_states(_tidied(side, names)) for side in sides[::2]]
-    is_short = all(length(x) < LONGEST_CHECK for x in shown)
     work.verify(
-        "Put the model back into the equations, taking every derivative by the state equation. Both sides of each "
-        "agree exactly" + (", and come to" if is_short else "."),
+        "Substituted back, the model satisfies each of the original equations identically.",
         all(tidy(a.get(x, sp.S.Zero) - b.get(x, sp.S.Zero)) == 0 for a, b in pairs for x in {*a, *b}),
-        *(rf"({k}) \quad {side}" for k, side in enumerate(shown, 1) if is_short),
     )
     if len(equations) == len(rules.unknowns):
         work.verify(
-            f"With $s$ for $d/dt$, the determinant of the equations has degree {len(rules.basis)}, so the model with "
-            f"{counted(len(rules.basis), 'state')} has all their solutions.",
+            f"With $s$ for $d/dt$, their determinant has degree {len(rules.basis)}, which confirms the order.",
             _order(work, equations, rules) == len(rules.basis),
         )
-
-
-def _tidied(terms: Combination, names: list[sp.Symbol]) -> Combination:
-    order = [*names, *sorted(set(terms) - set(names), key=str)]
-    return {x: c for x in order if (c := tidy(terms.get(x, sp.S.Zero))) != 0}
 
 
 def _order(work: Work, equations: list[Equation], rules: Rules) -> int:

@@ -7,6 +7,7 @@ from symctl.algebra.differential import primed
 from symctl.algebra.fields import coefficients_of, tidy
 from symctl.algebra.matrices import Matrix, characteristic_polynomial
 from symctl.algebra.realisations import Model, equal_functions, quotient, same_transfer
+from symctl.algebra.symbols import s
 from symctl.derivation.work import Work
 from symctl.exceptions import InputError, UnsolvableError
 from symctl.models.state_space import StateSpace
@@ -18,13 +19,14 @@ from symctl.notation.values import COMMA, tex
 from symctl.reading.limits import LARGEST_ORDER
 from symctl.tasks.modelling.modal import write_modal_form
 from symctl.tasks.modelling.variables import model_stated
+from symctl.tasks.modes import counted
 
 MOST_NESTED = 4
 
 
 def derive(work: Work, tf: TransferFunction, form: str) -> None:
-    work.statement = f"Find a state-space model of $G(s)$ in {form} form."
-    top, bottom, D = _strictly_proper(work, tf, is_always_shown=form != "modal")
+    work.statement = f"Find a state-space model of $G(s)$ in {form}{' canonical' * (form != 'modal')} form."
+    top, bottom, D = _strictly_proper(work, tf)
     reference = (*_controller_form(top, bottom), Matrix([D]))
     if form == "modal":
         A, B, C = write_modal_form(work, top, bottom, "G_{0}(s)" if D != 0 else "G(s)")
@@ -33,7 +35,7 @@ def derive(work: Work, tf: TransferFunction, form: str) -> None:
         A, B, C = (
             _write_controller_form(work, top, bottom, D)
             if form == "controller"
-            else _write_observer_form(work, top, bottom)
+            else _write_observer_form(work, top, bottom, D)
         )
         if (common := TransferFunction(top, bottom).common_factor()) != 1:
             lost = "observable" if form == "controller" else "controllable"
@@ -49,7 +51,7 @@ def derive(work: Work, tf: TransferFunction, form: str) -> None:
     _verify(work, model, tf, reference)
 
 
-def _strictly_proper(work: Work, tf: TransferFunction, *, is_always_shown: bool) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+def _strictly_proper(work: Work, tf: TransferFunction) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     """G as D + top/bottom, with bottom monic and of higher degree than top."""
     if tf.delay != 0:
         raise UnsolvableError("a delay has no model with finitely many states; replace it by a Padé approximation")
@@ -66,17 +68,17 @@ def _strictly_proper(work: Work, tf: TransferFunction, *, is_always_shown: bool)
     lead = below[-1]
     work.provided(work.assumptions.require(lead, "!="))
     top, bottom = tidy(tf.numerator / lead), tidy(tf.denominator / lead)
-    if lead == 1 and len(above) < len(below) and not is_always_shown:
+    if lead == 1 and len(above) < len(below):
         return top, bottom, sp.S.Zero
     work.step(
         "Standard form",
-        "The denominator must have the leading coefficient 1, and its degree is the number of states."
-        + f" Divide above and below by ${tex(lead)}$." * (lead != 1),
+        "A canonical form starts from a strictly proper fraction with a monic denominator."
+        + f" Divide numerator and denominator by ${tex(lead)}$." * (lead != 1),
     )
-    work.show(("G(s)", over(top, bottom)))
+    work.show(*[("G(s)", over(top, bottom))] * (lead != 1))
     if (D := quotient(top, bottom)) != 0:
         top = tidy(top - D * bottom)
-        work.say("The degrees are equal, so part of the input passes straight through. Division gives it as $D$.")
+        work.say("The degrees are equal, so there is a direct feedthrough $D$. Long division gives it:")
         work.show(rf"G(s) = {plus(D, 'G_{0}(s)')}, \qquad G_{{0}}(s) = {over(top, bottom)}")
     return top, bottom, D
 
@@ -89,8 +91,12 @@ def _controller_form(top: sp.Expr, bottom: sp.Expr) -> tuple[Matrix, Matrix, Mat
 
 
 def _write_coefficients(work: Work, top: sp.Expr, bottom: sp.Expr) -> None:
-    work.say("The coefficients of $s^{k}$ are $a_{k}$ below and $b_{k}$ above:")
     a = coefficients_of(bottom)[:-1]
+    work.step(
+        "Coefficients",
+        f"The denominator has degree {len(a)}, so the model has {counted(len(a), 'state')}. Let $a_{{k}}$ be the "
+        "coefficient of $s^{k}$ in the denominator, and $b_{k}$ that in the numerator.",
+    )
     for letter, values in (("a", a), ("b", coefficients_of(top, len(a)))):
         work.show(COMMA.join(f"{letter}_{{{k}}} = {tex(c)}" for k, c in enumerate(values)))
 
@@ -99,24 +105,41 @@ def _write_controller_form(work: Work, top: sp.Expr, bottom: sp.Expr, D: sp.Expr
     A, B, C = _controller_form(top, bottom)
     following = "its later samples" if work.is_discrete else "its derivatives"
     work.step(
-        "Controller form",
+        "Controller canonical form",
         f"Let $W$ be the input divided by the denominator, and take $w$ and {following} as the states, so that "
-        "$X_{k} = s^{k-1} W$. The last row of $A$ then holds the $-a_{k}$, and $C$ holds the $b_{k}$.",
+        "$X_{k} = s^{k-1} W$.",
     )
     W, U = sp.symbols("W U")
     work.show(
         (combination_tex({W: bottom}), "U"), ("Y", combination_tex({x: c for x, c in ((W, top), (U, D)) if c != 0}))
     )
+    _write_pattern(work, "The last row of $A$ then holds the $-a_{k}$, and $C$ holds the $b_{k}$.", _pattern(A.rows))
     return A, B, C
 
 
-def _write_observer_form(work: Work, top: sp.Expr, bottom: sp.Expr) -> tuple[Matrix, Matrix, Matrix]:
+def _pattern(order: int) -> tuple[Matrix, Matrix, Matrix]:
+    """The controller form with letters for its coefficients."""
+    top, bottom = (sp.Add(*(sp.Symbol(f"{letter}_{k}") * s**k for k in range(order))) for letter in "ba")
+    return _controller_form(top, s**order + bottom)
+
+
+def _write_pattern(work: Work, sentence: str, matrices: tuple[Matrix, Matrix, Matrix]) -> None:
+    work.say(sentence)
+    if 1 < matrices[0].rows <= MOST_NESTED:
+        work.show(r", \qquad ".join(f"{name} = {tex(x)}" for name, x in zip("ABC", matrices, strict=True)))
+
+
+def _dual(A: Matrix, B: Matrix, C: Matrix) -> tuple[Matrix, Matrix, Matrix]:
+    return A.T[::-1, ::-1], C.T[::-1, :], B.T[:, ::-1]
+
+
+def _write_observer_form(work: Work, top: sp.Expr, bottom: sp.Expr, D: sp.Expr) -> tuple[Matrix, Matrix, Matrix]:
     A, B, C = _controller_form(top, bottom)
     work.step(
-        "Observer form",
-        "Divide the equation between input and output by the highest power of $s$, and nest the factors $1/s$. Each "
-        "gives a state, the outermost first. The first column of $A$ then holds the $-a_{k}$ and $B$ the $b_{k}$, "
-        "from the highest index down.",
+        "Observer canonical form",
+        f"Let $X_{{1}} = Y{' - DU' * (D != 0)}$. Cross-multiply, divide by the highest power of $s$, and nest the "
+        f"factors $1/s$. Each is {'a delay' if work.is_discrete else 'an integrator'} whose output is a state, "
+        "numbered from the outside in.",
     )
     nested = ""
     for a, b in zip(A[-1, :], C, strict=True):
@@ -125,11 +148,13 @@ def _write_observer_form(work: Work, top: sp.Expr, bottom: sp.Expr) -> tuple[Mat
         nested = rf"\frac{{1}}{{s}} {bracket(inner)}"
     if A.rows <= MOST_NESTED:
         work.show(("X_{1}", nested))
-    return A.T[::-1, ::-1], C.T[::-1, :], B.T[:, ::-1]
+    sentence = "The first column of $A$ then holds the $-a_{k}$, and $B$ the $b_{k}$, from the highest index down."
+    _write_pattern(work, sentence, _dual(*_pattern(A.rows)))
+    return _dual(A, B, C)
 
 
 def _write_equations(work: Work, model: StateSpace) -> None:
-    work.step("State equations", "Their coefficients are the rows of the four matrices.")
+    work.step("State equations", "Written out row by row, the model is")
     names = [*(sp.Symbol(f"x_{k + 1}") for k in range(model.order)), sp.Symbol("u")]
     rates = [f"{tex(x)}(k+1)" if work.is_discrete else tex(primed(x)) for x in names[:-1]]
     rows = [*model.A.row_join(model.B).tolist(), *model.C.row_join(model.D).tolist()]

@@ -20,9 +20,11 @@ from symctl.notation.formulas import at, over, plus, times
 from symctl.notation.roots import factored_tex, root_list
 from symctl.notation.values import in_sentence, tex
 from symctl.tasks.columns import record
+from symctl.tasks.cross_checks import trial_point
 from symctl.tasks.laplace.resolvent import ADJUGATE, RESOLVENT, Resolvent, write_factor_roots, write_resolvent
 from symctl.tasks.laplace.unsolved import abbreviated, definition_lines, denominator_tex, long_factor
 from symctl.tasks.modes import write_roots
+from symctl.tasks.structure.verification import unmoved
 
 _CAUSES = {
     (True, False): "uncontrollable: the input does not reach {it}",
@@ -44,21 +46,22 @@ def derive(work: Work, A: Matrix, B: Matrix, C: Matrix, D: Matrix | None) -> Non
     work.statement = f"Find the transfer {'function' if is_single else 'matrix'} $G(s)$, with its poles and zeros."
     work.provided(defined_when([x for matrix in model.parts for x in matrix], work.assumptions))
     why = (
-        f"From rest, the transformed state equation is $sX = AX + BU$. So $G(s) = C{RESOLVENT}B + D$, and the "
-        "inverse needs the determinant first."
+        "With zero initial conditions the state equation transforms to $sX = AX + BU$, so "
+        f"$G(s) = C{RESOLVENT}B + D$. Begin with the determinant."
     )
     resolvent = write_resolvent(work, A, why)
     G, written = _multiply(work, model, resolvent)
     found = G.applyfunc(in_lowest_terms)
     is_named = bool(long_factor(resolvent.factors)) and all(x == 0 or _degree_below(x) == A.rows for x in found)
-    if tex(found) != tex(G) and not is_named:
+    is_whole = is_single and _degree_below(found[0]) == A.rows and not parameters(found)
+    if tex(found) != tex(G) and not is_named and not is_whole:
         work.say("In lowest terms,")
         work.show(("G(s)", found))
     tf = record(work, "tf", found)
     if not all(x.is_rational_function(s) for x in tf):
         raise InputError("tf must be a ratio of polynomials in s")
 
-    G = tf.applyfunc(in_lowest_terms)
+    boxed, G = G if is_whole and tf == found else tf, tf.applyfunc(in_lowest_terms)
     poles = pole_polynomial(A, B, C, G)
     # A person's own values may give poles that are no eigenvalues.
     is_own = not work.is_replaced("tf", "resolvent", "adjugate", "eigenvalues", "characteristic_polynomial")
@@ -69,8 +72,10 @@ def derive(work: Work, A: Matrix, B: Matrix, C: Matrix, D: Matrix | None) -> Non
     if is_named:
         lines = [*definition_lines(resolvent.factors), *(abbreviated(line, resolvent.factors) for line in lines)]
     work.answer(
-        "Entry $(i, j)$ leads from input $j$ to output $i$." if not is_single else "This is $Y(s)/U(s)$ from rest.",
-        Display((f"G(s) = {written}",)) if is_named and tf == found else stated(("G(s)", tf)),
+        "This is $Y(s)/U(s)$ for zero initial conditions."
+        if is_single
+        else "Entry $(i, j)$ leads from input $j$ to output $i$.",
+        Display((f"G(s) = {written}",)) if is_named and tf == found else stated(("G(s)", boxed)),
         Display(tuple(lines)),
         *notes,
     )
@@ -83,7 +88,7 @@ def _degree_below(function: sp.Expr) -> int:
 
 def _multiply(work: Work, model: StateSpace, resolvent: Resolvent) -> tuple[Matrix, str]:
     """G(s) with nothing cancelled, and the form in which the sheet has it."""
-    work.step("Transfer function", "Multiply out the numerator, and keep the determinant below it.")
+    work.step("Transfer function", "Multiply out the numerator, then divide by the determinant.")
     adjugate, below = resolvent.adjugate, resolvent.polynomial
     if work.is_replaced("resolvent"):
         adjugate = (resolvent.matrix * below).applyfunc(in_lowest_terms)
@@ -113,9 +118,8 @@ def _write_hidden_modes(work: Work, model: StateSpace, poles: sp.Expr) -> list[s
     unreached = unseen = sp.S.One
     if hidden != 1:
         unreached, unseen = unreachable_modes(model.A, model.B), unreachable_modes(model.A.T, model.C.T)
-    for name, polynomial in (("uncontrollable_modes", unreached), ("unobservable_modes", unseen)):
-        if (roots := all_roots(factors := factors_of(polynomial, work.assumptions))) is not None:
-            work.value(name, roots, root_list(factors) or r"\text{none}")
+    _record_modes(work, "uncontrollable", unreached, model.A, model.B)
+    _record_modes(work, "unobservable", unseen, model.A.T, model.C.T)
     if hidden == 1:
         general = " for general values of the parameters" * bool(parameters(*model.parts))
         work.say(f"Every eigenvalue is a pole, so the model is controllable and observable{general}.")
@@ -137,6 +141,15 @@ def _write_hidden_modes(work: Work, model: StateSpace, poles: sp.Expr) -> list[s
             _write_rank_tests(work, model, factors, cause)
     work.say(" ".join(notes))
     return notes
+
+
+def _record_modes(work: Work, word: str, polynomial: sp.Expr, A: Matrix, B: Matrix) -> None:
+    if (roots := all_roots(factors := factors_of(polynomial, work.assumptions))) is None:
+        return
+    if roots := work.value(f"{word}_modes", roots, root_list(factors) or r"\text{none}"):
+        point = trial_point(work, A, B, *roots)
+        fixed = coefficients_of(unmoved(A.xreplace(point), B.xreplace(point)))
+        work.cross_check(f"The {word} modes are those that no gain moves.", are_roots(roots, fixed, point))
 
 
 def _write_rank_tests(work: Work, model: StateSpace, factors: list[Factor], cause: tuple[bool, bool]) -> None:
@@ -206,6 +219,6 @@ def _verify(work: Work, model: StateSpace, tf: Matrix, roots: dict[str, Roots]) 
     )
     if listed := [x for x in roots.values() if x.values]:
         work.verify(
-            "Multiplied out, the roots give their polynomials back.",
+            "The poles and zeros, multiplied out, give back their polynomials.",
             all(are_roots(x.values or [], coefficients_of(x.polynomial), point) for x in listed for point in points),
         )

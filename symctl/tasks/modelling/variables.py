@@ -99,7 +99,7 @@ def without_input_derivatives(work: Work, states: States) -> States:
 def write_matrices(work: Work, states: States, outputs: Sequence[sp.Expr]) -> StateSpace:
     """Show the model in matrix form, and record its matrices. One with no input has neither B nor D."""
     variables, inputs = states.variables, states.variables.rules.inputs
-    work.step("Matrix form", "Each row holds the coefficients of one of these equations.")
+    work.step("Matrix form", "Collect the coefficients of the states and the inputs, one row for each equation.")
     x, u = (matrix_tex([[x] for x in own] or [[0]]) for own in (states.names.values(), inputs))
     sides = {
         ("A", "B"): ([states.rate(k) for k in range(states.count)], variables.derivatives()[: states.count]),

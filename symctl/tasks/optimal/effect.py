@@ -22,13 +22,13 @@ def derive(work: Work, equation: Equation, best: Optimum, weights: list[Matrix],
     if equation.Q.is_zero_matrix or equation.S.is_zero_matrix:
         return
     meaning = (
-        "A larger $W$ trusts the model less, and a larger $V$ trusts the measurement less."
+        "With a larger $W$ the filter trusts the model less, and with a larger $V$ the measurement."
         if role.side.is_dual
         else "A larger $Q$ asks for a smaller state, and a larger $R$ for a smaller input."
     )
     work.step(
-        f"Effect of the {'noises' if role.side.is_dual else 'weights'}",
-        f"Multiplying ${Q}$ and ${V}$ by one factor multiplies $P$ by it and leaves ${role.gain}$ as it is, so the "
+        f"Effect of the {'noise levels' if role.side.is_dual else 'weights'}",
+        f"Multiplying ${Q}$ and ${V}$ by the same factor scales $P$ and leaves ${role.gain}$ unchanged, so the "
         f"{role.steady_gain} depends only on their ratio. {meaning}",
     )
     if equation.A.rows == equation.C.rows == 1:
@@ -60,8 +60,8 @@ def _write_sweep(work: Work, equation: Equation, steady: Steady, P0: Matrix | No
         return
     role, (factors, gains) = equation.role, coarse
     work.say(
-        rf"With ${role.source}$ multiplied by $\rho$, or ${role.V}$ divided by it, the equation is solved again in "
-        "floating point." + " The gain's norm is the root of the sum of its entries' squares." * gains.is_norm
+        rf"The table gives the gain, found numerically, with ${role.source}$ multiplied by $\rho$ (or ${role.V}$ "
+        "divided by it)." + " The gain's norm is the root of the sum of its entries' squares." * gains.is_norm
     )
     rows = [[sp.Float(f"{x:.4g}") for x in (factor, *row)] for factor, row in zip(factors, gains.values, strict=True)]
     header = ["norm of the gain"] if gains.is_norm else [f"${x}$" for x in gains.labels]

@@ -50,7 +50,7 @@ class Role:
 
     @property
     def steady_gain(self) -> str:
-        return "steady gain" if self.side.is_dual else "gain"
+        return "steady-state gain" if self.side.is_dual else "gain"
 
     @property
     def linear(self) -> str:
@@ -59,6 +59,10 @@ class Role:
     @property
     def riccati(self) -> str:
         return f"{self.linear} - PSP + Q"
+
+    @property
+    def riccati_in_full(self) -> str:
+        return f"{self.linear} - P{self.S}P + Q"
 
     @property
     def S(self) -> str:
@@ -178,7 +182,7 @@ def write_entries(work: Work, P: Matrix, parts: list[Matrix], line: str) -> None
     if P.rows > MOST_WRITTEN_STATES:
         work.say(f"Entry by entry, these are {len(upper(P.rows))} equations, too many to write out.")
         return
-    work.say("With the numbers put in," if P.rows == 1 else "Entry by entry, with $p_{ij}$ for the entries of $P$:")
+    work.say("For this system," if P.rows == 1 else "Entry by entry, with $p_{ij}$ for the entries of $P$:")
     for ij in upper(P.rows):
         name = sp.Symbol("P") if P.rows == 1 and not any(x.has(sp.Symbol("P")) for x in parts) else P[ij]
         terms = [tex(x.xreplace({P[ij]: name})) for part in parts for x in _terms(part[ij])]

@@ -3,7 +3,7 @@
 import sympy as sp
 
 from symctl.algebra.fields import tidy_matrix
-from symctl.algebra.matrices import Matrix, product
+from symctl.algebra.matrices import Matrix, identity, product
 from symctl.algebra.radicals import flatten
 from symctl.algebra.symbols import parameters
 from symctl.derivation.blocks import Display
@@ -14,6 +14,7 @@ from symctl.notation.expressions import join_terms
 from symctl.notation.formulas import TRANSPOSE as T
 from symctl.notation.formulas import in_decimals, operand, times
 from symctl.notation.values import tex
+from symctl.tasks.cross_checks import sums_to_zero
 from symctl.tasks.modes import counted
 from symctl.tasks.optimal import effect, hypotheses, optimum, transient
 from symctl.tasks.optimal.equation import FILTER, MOST_WRITTEN_STATES, Equation, symmetric_unknown, write_entries
@@ -40,7 +41,7 @@ def derive(
     W = Matrix.zeros(A.rows if M is None else M.cols) if W == Matrix([0]) else W
     _check_shapes(system.order, C, M, W, V, P0)
     work.statement = (
-        rf"For $\dot{{x}} = Ax + Bu + {'w' if M is None else 'Mw'}$ and "
+        rf"For $\dot{{x}} = Ax{' + Bu' * bool(system.B.cols)} + {'w' if M is None else 'Mw'}$ and "
         f"$y = Cx{'' if system.D.is_zero_matrix else ' + Du'} + v$, where "
         "$w$ and $v$ are independent white noises of spectral densities $W$ and $V$, find the Kalman filter"
         + ("." if P0 is None else ", both in steady state and from the covariance $P(0)$.")
@@ -71,10 +72,10 @@ def derive(
         effect.derive(work, equation, best, [W, V], P0)
 
     work.answer(
-        "The filter is an observer with this gain." + (best.caveat if best else ""),
-        Display((estimator(system, "K_{f}" if best else "K_{f}(t)"),)),
+        "The Kalman filter is the observer whose gain minimises the error covariance." + (best.caveat if best else ""),
+        Display((estimator(system, "K_{f}" if best else "K_{f}(t)", has_input=bool(system.B.cols)),)),
         *results,
-        "From the given start," * bool(best and motion),
+        "Starting from $P(0)$," * bool(best and motion),
         *(motion.stated if motion else ()),
     )
     if best:
@@ -98,15 +99,15 @@ def _check_shapes(n: int, C: Matrix, M: Matrix | None, W: Matrix, V: Matrix, P0:
 def _write_noise(work: Work, M: Matrix | None, W: Matrix, V: Matrix) -> Matrix:
     work.step(
         "Assumptions",
-        "A stable filter needs $V$ positive definite, $W$ positive semidefinite, every mode that does not decay seen "
-        "in the output, and every mode on the imaginary axis driven by the noise.",
+        "A stable steady-state filter exists if $V$ is positive definite, $W$ is positive semidefinite, $(A, C)$ is "
+        "detectable, and the process noise drives every mode on the imaginary axis.",
     )
     noisy = "every measurement must carry noise, for the gain needs 1/V"
     hypotheses.require_positive(work, "V", V, definite=True, reason=noisy)
     hypotheses.require_positive(work, "W", W, definite=False, reason=NEGATIVE_DENSITY)
     if not parameters(V, W):
-        work.say("Here $V$ and $W$ meet this.")
-    work.say("The noise enters the state with the density")
+        work.say("The conditions on $V$ and $W$ hold.")
+    work.say("The process noise enters the state with the spectral density")
     Q = tidy_matrix(W) if M is None else product(M, W, M.T)
     working = ["W"] if M is None else [f"MWM{T}", times(M, W, M.T)]
     if Q.rows > MOST_WRITTEN_STATES + 1:
@@ -114,6 +115,8 @@ def _write_noise(work: Work, M: Matrix | None, W: Matrix, V: Matrix) -> Matrix:
     else:
         work.show(("Q", *working, Q))
     Q = work.value("Q", Q)
+    entry = identity(W.rows) if M is None else M
+    work.cross_check(f"$Q = {working[0]}$ holds.", sums_to_zero(work, lambda q, m, w: [q, -m * w * m.T], Q, entry, W))
     if work.is_replaced("Q"):
         hypotheses.require_positive(work, "Q", Q, definite=False, reason=NEGATIVE_DENSITY)
     return Q
@@ -122,24 +125,33 @@ def _write_noise(work: Work, M: Matrix | None, W: Matrix, V: Matrix) -> Matrix:
 def _write_riccati(work: Work, equation: Equation) -> None:
     work.step(
         "Riccati equation",
-        "The covariance $P$ of the estimation error is symmetric. The noise adds to it, and the "
-        "measurement reduces it.",
+        "The covariance $P$ of the estimation error is symmetric. It grows with the process noise and shrinks with "
+        "the measurements, by the Riccati differential equation.",
     )
-    work.show((r"\dot{P}", FILTER.riccati), ("S", FILTER.S, equation.S))
+    work.show((r"\dot{P}", FILTER.riccati_in_full, FILTER.riccati), ("S", FILTER.S, equation.S))
     parts = equation.terms()
     write_entries(work, equation.unknown, parts, "{slope} = {sum}")
-    work.value("P_dot", parts[0] + parts[1] + parts[2])
+    slope = work.value("P_dot", parts[0] + parts[1] + parts[2])
+    work.cross_check(
+        r"The entries of $\dot{P}$ agree with the Riccati equation at a trial $P$.",
+        sums_to_zero(
+            work,
+            lambda own, p, a, c, v, q: [-own, a * p, p * a.T, -p * c.T * v**-1 * c * p, q],
+            *(slope, equation.unknown, equation.A, equation.C, equation.V, equation.Q),
+        ),
+    )
 
 
 def _write_filter(work: Work, system: StateSpace, best: Optimum) -> None:
     A, B, C, D = system.A, system.B, system.C, system.D
     work.step(
-        "Equations of the filter",
-        r"Collect the terms of the observer: the filter is a linear system that makes the estimate $\hat{x}$ from "
-        "$u$ and $y$.",
+        "Filter equations",
+        r"With the terms in $\hat{x}$ collected, the filter is a linear system driven by "
+        + ("$u$ and $y$." if B.cols else "$y$."),
     )
     has_D = not D.is_zero_matrix
-    work.show(rf"\dot{{\hat{{x}}}} = A_{{f}} \hat{{x}} + B{'_{f} ' * has_D}u + K_{{f}} y")
+    driven = f" + B{'_{f} ' * has_D}u" * bool(B.cols)
+    work.show(rf"\dot{{\hat{{x}}}} = A_{{f}} \hat{{x}}{driven} + K_{{f}} y")
     relation = " = " if best.found.error is None else r" \approx "
     state = best.reported((A - best.gain * C).applyfunc(flatten))
     work.show(rf"A_{{f}} = A - K_{{f}} C{relation}{tex(state)}")
@@ -149,11 +161,19 @@ def _write_filter(work: Work, system: StateSpace, best: Optimum) -> None:
         work.show(rf"B_{{f}} = B - K_{{f}} D{relation}{tex(drive)}")
     if B.cols:
         drive = work.value("Bf", drive)
+    work.cross_check(
+        "The estimate is unbiased: $A_{f} + K_{f} C = A$" + " and $B_{f} + K_{f} D = B$" * bool(B.cols) + ".",
+        all(
+            sums_to_zero(work, lambda own, k, c, a: [own, k * c, -a], found, best.gain, seen, given, digits=12)
+            for found, seen, given in ((state, C, A), (drive, D, B))
+            if given.cols
+        ),
+    )
     whole = Matrix.hstack(state, drive, best.reported(best.gain))
     if A.rows > MOST_WRITTEN_STATES or (parameters(whole) and max(map(sp.count_ops, whole)) > LONGEST_COEFFICIENT):
         return
     rounded = in_decimals(whole) if not parameters(whole) and not all(x.is_Rational for x in whole) else whole
-    work.say("Line by line" + ", in decimals" * (rounded != whole) + ", with no input" * (not B.cols) + ":")
+    work.say("Written out" + " in decimals" * (rounded != whole) + ",")
     names = [*_numbered(r"\hat{x}", A.rows), *_numbered("u", B.cols), *_numbered("y", C.rows)]
     for slope, row in zip(_numbered(r"\dot{\hat{x}}", A.rows), rounded.tolist(), strict=True):
         terms = [_term(c, name) for c, name in zip(row, names, strict=True) if c != 0]

@@ -15,7 +15,7 @@ from symctl.algebra.roots import all_roots, are_roots, factors_of
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
-from symctl.notation.formulas import in_decimals, is_exact, length, times
+from symctl.notation.formulas import in_decimals, length, times
 from symctl.notation.roots import numbered_roots
 from symctl.notation.values import roots_tex, tex
 from symctl.tasks.optimal import steady
@@ -40,12 +40,12 @@ class Optimum:
 
     def stated_poles(self, role: Role) -> list[str | Display]:
         """The poles for the box, unless they are long."""
-        exact = roots_tex(self.poles)
-        decimal = exact if parameters(*self.poles) else roots_tex(in_decimals(self.poles))
-        if not is_exact(self.poles) or (decimal != exact and length(exact) > LONGEST_POLES):
-            return [f"The {role.owner}'s poles are about", Display((decimal,))]
-        both = exact + rf" \quad \approx \quad {decimal}" * (decimal != exact)
-        return [f"The {role.owner}'s poles are", Display((both,))] if length(exact) <= LONGEST_POLES else []
+        is_long = length(roots_tex(self.poles)) > LONGEST_POLES
+        if is_long and parameters(*self.poles):
+            return []
+        lines = numbered_roots(in_decimals(self.poles) if is_long else self.poles, r"\lambda")
+        said = "poles are" if self.poles[1:] else "pole is"
+        return [f"The {role.owner}'s {said}", Display((r", \qquad ".join(lines),))]
 
     @property
     def caveat(self) -> str:
@@ -72,7 +72,7 @@ def derive(work: Work, equation: Equation, why: str, motion: str) -> Optimum:
     if gain != own.gain:
         factors = factors_of(characteristic_polynomial(equation.A - gain * equation.C), work.assumptions)
         poles = all_roots(factors, decimals=True) or poles
-    work.say(f"{motion} obeys $A - {role.correction}$, whose eigenvalues are the {role.owner}'s poles:")
+    work.say(f"{motion} is governed by $A - {role.correction}$, whose eigenvalues are the {role.owner}'s poles:")
     work.show(*numbered_roots(poles, r"\lambda"))
     return Optimum(P, gain, work.value(role.poles_name, poles, roots_tex(poles)), found)
 
@@ -91,7 +91,7 @@ def verify(work: Work, equation: Equation, optimum: Optimum) -> None:
     is_short = optimum.found.error is None and sum(map(sp.count_ops, P)) <= 400
     is_zero = is_short and (A * P + P * A.T - P * equation.S * P + equation.Q).applyfunc(flatten).is_zero_matrix is True
     work.verify(
-        "Put into the Riccati equation, $P$ leaves " + ("exactly zero." if is_zero else f"zero to 25 digits{trial}."),
+        "$P$ satisfies the algebraic Riccati equation " + ("exactly." if is_zero else f"to 25 digits{trial}."),
         is_zero or all(_balances(equation, P, point) for point in points),
         *_two_sides(equation, P, is_zero=is_zero),
     )

@@ -27,12 +27,12 @@ def derive(work: Work, A: Matrix, B: Matrix, Q: Matrix, R: Matrix) -> None:
     equation = Equation(REGULATOR, A.T, B.T, R, Q, symmetric_unknown(A.rows, A, B, Q, R))
     work.step(
         "Riccati equation",
-        f"The least cost from a state $x$ is $x{T}Px$, with a symmetric $P$ that solves this equation.",
+        f"The least cost from a state $x$ is $x{T}Px$, where the symmetric $P$ solves the algebraic Riccati equation.",
     )
-    work.show(f"{REGULATOR.riccati} = 0", ("S", REGULATOR.S, equation.S))
+    work.show((REGULATOR.riccati_in_full, REGULATOR.riccati, "0"), ("S", REGULATOR.S, equation.S))
     write_entries(work, equation.unknown, equation.terms(), "0 = {sum}")
 
-    weighs = "The gain weighs the cost that a state will still bring against that of the input."
+    weighs = "The gain weighs the future cost of the state against that of the input."
     best = optimum.derive(work, equation, weighs, "The state")
     figures.state_feedback(work, system, -best.gain.T, None, best.poles)
     if is_semidefinite:
@@ -51,8 +51,8 @@ def _check_assumptions(work: Work, A: Matrix, B: Matrix, Q: Matrix, R: Matrix) -
     """Says whether Q is positive semidefinite."""
     work.step(
         "Assumptions",
-        "An optimal loop that is stable exists when $R$ is positive definite, $Q$ is positive semidefinite, the input "
-        "reaches every mode that does not decay, and the cost weighs every mode on the imaginary axis.",
+        "A stabilising optimal feedback exists if $R$ is positive definite, $Q$ is positive semidefinite, $(A, B)$ is "
+        "stabilisable, and the cost weighs every mode on the imaginary axis.",
     )
     costly = "every input must cost something, or the best gain is infinite"
     hypotheses.require_positive(work, "R", R, definite=True, reason=costly)
@@ -65,7 +65,7 @@ def _check_assumptions(work: Work, A: Matrix, B: Matrix, Q: Matrix, R: Matrix) -
     elif parameters(Q, R):
         hypotheses.require_positive(work, "Q", Q, definite=False, reason="")
     else:
-        work.say("Here $R$ and $Q$ meet this.")
+        work.say("The conditions on $R$ and $Q$ hold.")
     hypotheses.require_decay_of_hidden(work, REGULATOR, A.T, B.T)
     hypotheses.require_axis_excited(work, REGULATOR, A.T, Q)
     return is_semidefinite

@@ -37,9 +37,11 @@ def denominators_kept(values: Iterable[sp.Expr], assumptions: Assumptions) -> Bo
 
 
 def write_factors(work: Work, equation: Equation, factors: list[StableFactor]) -> None:
+    if len(factors) > 1 or factors[0].multiplicity > 1:
+        work.show((r"\det(sI - H)", "".join(power(x.even, x.multiplicity) for x in factors)))
     work.say(
-        r"Each factor splits into a stable part and its mirror image. The stable parts make up $\Delta(s)$, "
-        f"the {equation.role.owner}'s polynomial."
+        "Each factor splits into a stable part and its mirror image. The product of the stable parts is the "
+        rf"{equation.role.owner}'s characteristic polynomial $\Delta(s)$."
     )
     for factor in factors:
         mirror = sp.expand((-1) ** sp.degree(factor.stable, s) * factor.stable.xreplace({s: -s}))
@@ -88,7 +90,7 @@ def by_gain(work: Work, equation: Equation, factors: list[StableFactor]) -> Matr
     work.show(*((left, -rest) for rest, left in sides))
     solved = {x: flatten(value.xreplace(gain)) for x, value in zip(unknowns, values, strict=True)}
     work.provided(denominators_kept(solved.values(), work.assumptions))
-    work.say("Solve them and put the gain in:")
+    work.say("Solve these, and substitute the gain:")
     lines: list[Line] = [(x, value, solved[x]) for x, value in zip(unknowns, values, strict=True)]
     work.show(*lines)
     return P.xreplace(solved)
@@ -112,7 +114,7 @@ def by_formula(work: Work, equation: Equation, factors: list[StableFactor]) -> M
         apart = work.assumptions.require(determinant(S), "!=")
         work.provided(apart | work.assumptions.require(tidy(U[0, 1] - U[1, 0]), "!="))
     forms = {x: shortest(flatten(x.xreplace(known)), work.assumptions) for x in set(named)}
-    work.say("Solve them and put the coefficients in:")
+    work.say("Solve these, and substitute the coefficients:")
     work.show(*((equation.unknown[ij], named[ij], forms[named[ij]]) for ij in upper(2)))
     return named.applyfunc(forms.get)
 

@@ -36,6 +36,8 @@ LONGEST_RADICALS = 120
 # In operations: beyond this, solving for the subspace with parameters takes minutes and fills pages.
 LONGEST_SYMBOLIC_FACTORS = 30
 
+_STEADY = r"In steady state $\dot{P} = 0$, which leaves the algebraic Riccati equation."
+
 Route: TypeAlias = Callable[[Work, Equation, list[StableFactor]], Matrix]
 
 
@@ -160,11 +162,14 @@ def _write_hamiltonian(work: Work, equation: Equation) -> sp.Expr:
     role, H = equation.role, riccati.hamiltonian(equation.A, equation.S, equation.Q)
     work.step(
         f"The stabilising solution{equation.where}",
-        r"In steady state $\dot{P} = 0$. "
-        * role.side.is_dual
-        + f"These quadratic equations have several solutions. For each, the poles of $A - {role.product('P', 'S')}$ "
-        rf"are half of the eigenvalues of the Hamiltonian matrix, which come in pairs $\pm\lambda$. The {role.owner} "
-        "is stable only if it takes the one with a negative real part from every pair, and only one $P$ does that.",
+        _STEADY if role.side.is_dual else "The equation is quadratic, and has several solutions.",
+    )
+    if role.side.is_dual:
+        work.show(f"{role.riccati} = 0")
+        work.say("It is quadratic, and has several solutions.")
+    work.say(
+        f"Only one makes $A - {role.product('P', 'S')}$ stable. The poles are then the stable eigenvalues of the "
+        r"Hamiltonian matrix $H$, whose eigenvalues come in pairs $\pm\lambda$."
     )
     first, last = role.ordered(f"A{TRANSPOSE}", "A")
     even = characteristic_polynomial(H)
@@ -174,7 +179,7 @@ def _write_hamiltonian(work: Work, equation: Equation) -> sp.Expr:
 
 def _one_state(work: Work, equation: Equation, rate: sp.Expr) -> Matrix:
     (a,), (sigma,), (q,), role = equation.A, equation.S, equation.Q, equation.role
-    why = r"In steady state $\dot{P} = 0$." if role.side.is_dual else "The equation has one unknown."
+    why = _STEADY if role.side.is_dual else "The equation has one unknown."
     work.step(f"The stabilising solution{equation.where}", why)
     name = equation.unknown[0] if equation.where else "P"
     if sigma == 0:
@@ -182,12 +187,14 @@ def _one_state(work: Work, equation: Equation, rate: sp.Expr) -> Matrix:
         work.say("With $S = 0$ it is linear.")
         work.show((name, over(-q, times(2, a)), P))
         return Matrix([P])
-    work.say(r"This is a quadratic. With $\gamma = \sqrt{A^{2} + SQ}$ its roots are $(A \pm \gamma)/S$.")
-    work.show((r"\gamma", rf"\sqrt{{{plus(power(a, 2), times(sigma, q))}}}", rate))
+    work.say(r"It is a quadratic in $P$. With $\gamma = \sqrt{A^{2} + SQ}$ its roots are $(A \pm \gamma)/S$.")
+    work.show(
+        (r"\gamma", rf"\sqrt{{{plus(power(a, 2), times(sigma, q) if sp.denom(sigma).is_number else sigma * q)}}}", rate)
+    )
     work.say(
         rf"They put the {role.owner}'s pole $A - SP$ at $-\gamma$ and at $\gamma$, so only the root with the plus "
-        "sign is stable."
+        "sign is stabilising."
     )
     P = flatten(sp.radsimp((a + rate) / sigma) if sigma.is_number else (a + rate) / sigma)
-    work.show((name, over(plus(a, rate), sigma), P))
+    work.show((name, over(plus(a, rate), sigma) if sp.denom(sigma) == 1 else times(1 / sigma, plus(a, rate)), P))
     return Matrix([P])

@@ -43,9 +43,9 @@ class Motion:
 
 def derive(work: Work, equation: Equation, P0: Matrix, best: Optimum | None) -> Motion:
     work.step(
-        "Covariance in time",
+        "Time-varying covariance",
         f"Put $P = {'Y/X' if P0.rows == 1 else 'YX^{-1}'}$ with $X(0) = {'1' if P0.rows == 1 else 'I'}$ and "
-        "$Y(0) = P(0)$. The Riccati equation becomes a linear pair.",
+        "$Y(0) = P(0)$. The Riccati equation becomes two linear equations.",
     )
     work.show(rf"\dot{{X}} = -A{T * (P0.rows > 1)}X + SY, \qquad \dot{{Y}} = QX + AY")
     require_positive(work, "P0", P0, definite=False, reason="a variance cannot be negative")
@@ -56,10 +56,12 @@ def derive(work: Work, equation: Equation, P0: Matrix, best: Optimum | None) -> 
     if best:
         _write_limit(work, equation, P0)
     if is_drawable(equation.A, equation.S, equation.Q, equation.weight, P0):
-        caption = f"The {'covariance' if P0.rows <= 2 else 'variances'} and the gain in time."
+        caption = f"The {'covariance' if P0.rows <= 2 else 'variances'} and the gain against time."
+        if is_same := equation.weight == Matrix([1]):
+            caption = "The covariance against time, which here equals the gain."
         work.figure(
-            caption + " The dotted lines are the steady values." * bool(best),
-            lambda: figures.in_time(equation, best.found if best else None, P0),
+            caption + " Dotted lines mark the steady state." * bool(best),
+            lambda: figures.in_time(equation, best.found if best else None, P0)[: 2 - is_same],
             columns=2,
         )
     return motion
@@ -72,7 +74,8 @@ def _one_state(work: Work, equation: Equation, P0: Matrix, rate: sp.Expr) -> Mot
     solved = riccati_time.one_state(a, sigma, q, rate, start, sp.tanh(rate * t))
     P = work.result("P_t", "P(t)", formula, Matrix([solved]))
     gain = work.result("Kf_t", "K_{f}(t)", GAIN, times("P(t)", equation.weight), P * equation.weight)
-    return Motion(P0, [stated(("P(t)", P), ("K_{f}(t)", gain))], P, gain)
+    lines = (*stated(("P(t)", P)).formulas, "K_{f}(t) = P(t)")
+    return Motion(P0, [Display(lines) if gain == P else stated(("P(t)", P), ("K_{f}(t)", gain))], P, gain)
 
 
 def _by_laplace(work: Work, equation: Equation, P0: Matrix) -> Motion:
@@ -163,12 +166,14 @@ def _write_limit(work: Work, equation: Equation, P0: Matrix) -> None:
     certain = unreachable_modes(equation.A, Matrix.hstack(equation.Q, P0))
     if decays_when(certain, work.assumptions) == sp.false:
         work.say(
-            "An unstable mode has neither noise nor initial doubt, so $P(t)$ tends to another root of the steady "
+            "An unstable mode has neither noise nor initial uncertainty, so $P(t)$ tends to another root of the steady "
             "equation, and never reaches the stabilising one."
         )
     else:
-        proviso = ", unless an unstable mode has neither noise nor initial doubt" * bool(parameters(equation.Q, P0))
-        work.say(f"As $t$ grows, $P(t)$ tends to the steady value{proviso}.")
+        proviso = ", unless an unstable mode has neither noise nor initial uncertainty" * bool(
+            parameters(equation.Q, P0)
+        )
+        work.say(f"As $t$ grows, $P(t)$ tends to the steady-state value{proviso}.")
 
 
 def verify(work: Work, equation: Equation, motion: Motion) -> None:

@@ -6,9 +6,9 @@ from symctl.declaration import Input, Kind, Maths
 from symctl.solution import Solution
 from symctl.tasks.registry import INPUT_MATRIX, OUTPUT_MATRIX, Assume, Feedthrough, StateMatrix, task
 
-POLES = Input(Kind.ROOTS, r"\lambda", 'The wanted poles, one for each state, as in "-1, -2±3j".')
+POLES = Input(Kind.ROOTS, r"\lambda", 'The desired poles, one for each state, as in "-1, -2±3j".')
 Polynomial: TypeAlias = Annotated[
-    Maths | None, Input(Kind.POLYNOMIAL, "D_{d}(s)", "The wanted characteristic polynomial, in place of the poles.")
+    Maths | None, Input(Kind.POLYNOMIAL, "D_{d}(s)", "The desired characteristic polynomial, in place of the poles.")
 ]
 Convention: TypeAlias = Annotated[
     Literal["A-BK", "A+BK"], Input(Kind.CHOICE, "", "The closed-loop matrix; A-BK if absent.", ("A-BK", "A+BK"))
@@ -49,7 +49,7 @@ def place(
     method: Method = "canonical",
     assume: Assume = None,
 ) -> Solution:
-    """Find the state feedback that gives the closed loop the wanted poles.
+    """Find the state feedback that gives the closed loop the desired poles.
 
     With several inputs the gain is one of many. Given C, the precompensator H is found too.
     """
@@ -82,7 +82,7 @@ def observer(
     method: Method = "canonical",
     assume: Assume = None,
 ) -> Solution:
-    """Find the observer gain that gives A - LC the wanted poles.
+    """Find the observer gain that gives A - LC the desired poles.
 
     With several outputs the gain is one of many. B and D do not change it.
     """
@@ -123,7 +123,7 @@ def output_feedback(
     C: Annotated[Maths, OUTPUT_MATRIX],
     D: Feedthrough = None,
     poles: Annotated[Maths, POLES],
-    observer_poles: Annotated[Maths, Input(Kind.ROOTS, r"\mu", "The wanted poles of the estimation error.")],
+    observer_poles: Annotated[Maths, Input(Kind.ROOTS, r"\mu", "The desired poles of the estimation error.")],
     convention: Convention = "A-BK",
     method: Method = "canonical",
     assume: Assume = None,

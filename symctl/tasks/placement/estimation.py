@@ -13,9 +13,10 @@ from symctl.tasks.placement.polynomials import verify_poles, wanted_from
 from symctl.tasks.structure.sides import OUTPUT
 
 
-def estimator(system: StateSpace, gain: str) -> str:
+def estimator(system: StateSpace, gain: str, *, has_input: bool = True) -> str:
     """The equation of an observer with this gain."""
-    return rf"\dot{{\hat{{x}}}} = A\hat{{x}} + Bu + {gain}(y - C\hat{{x}}{'' if system.D.is_zero_matrix else ' - Du'})"
+    direct = " - Du" * (not system.D.is_zero_matrix)
+    return rf"\dot{{\hat{{x}}}} = A\hat{{x}}{' + Bu' * has_input} + {gain}(y - C\hat{{x}}{direct})"
 
 
 def derive(
@@ -36,7 +37,7 @@ def derive(
     figures.estimation_error(work, A, A - L * C)
 
     work.answer(
-        "The observer copies the model and corrects it by the output's error."
+        "The observer is a copy of the model, corrected by the output error."
         + " The gain is one of many." * bool(work.alternatives),
         Display((estimator(system, "L"),)),
         stated(("L", L)),

@@ -30,7 +30,7 @@ def derive(
     work.statement = (
         f"Find the state feedback ${control_law(design.sign, 'x', with_reference=has_reference(system))}$ that gives "
         f"the closed loop {wanted.words}"
-    ) + (", and a static gain of 1 from the reference $y_{c}$ to the output." if has_reference(system) else ".")
+    ) + (", and a static gain of 1 from the reference $r$ to the output." if has_reference(system) else ".")
 
     K, H = find_feedback(design, system, wanted)
     feedback = design.direction * K
@@ -38,7 +38,7 @@ def derive(
 
     law = control_law(design.sign, "x", with_reference=H is not None)
     work.answer(
-        "The gain belongs to this sign of the control law." + " It is one of many." * bool(work.alternatives),
+        f"The closed-loop matrix is ${design.closed}$." + " The gain is one of many." * bool(work.alternatives),
         f"The control law is ${law}$, with",
         stated(("K", K), *[("H", H)] * (H is not None)),
     )

@@ -25,10 +25,10 @@ def is_drawable(*groups: Iterable[sp.Expr]) -> bool:
     return all(x.is_number for x in values) and all(1 / LARGEST_ENTRY < abs(complex(x)) < LARGEST_ENTRY for x in values)
 
 
-def curves(times: Any, columns: Any, labels: list[str]) -> list[Mark]:
+def curves(times: Any, columns: Any, labels: list[str], pens: Sequence[Pen] = PENS) -> list[Mark]:
     """A curve for each column. Those beyond the pens are drawn thin, under one label."""
-    rest = "the others" if len(labels) > len(PENS) + 1 else labels[-1]
-    styles = [*zip(labels, PENS, strict=False), *[(rest, Pen.HELPER)] * (len(labels) - len(PENS))]
+    rest = "the others" if len(labels) > len(pens) + 1 else labels[-1]
+    styles = [*zip(labels, pens, strict=False), *[(rest, Pen.HELPER)] * (len(labels) - len(pens))]
     return [Curve(times, column, *style) for column, style in zip(columns.T, styles, strict=True)]
 
 
@@ -47,7 +47,7 @@ def eigenvalues(A: Matrix) -> list[complex]:
 
 def pole_map(A: Matrix, poles: list[complex], label: str) -> Panel:
     marks: list[Mark] = []
-    for roots, marker, name in ((eigenvalues(A), Marker.RING, "poles of $A$"), (poles, Marker.CROSS, label)):
+    for roots, marker, name in ((eigenvalues(A), Marker.DOT, "open-loop poles"), (poles, Marker.CROSS, label)):
         for root, count in Counter(roots).items():
             marks.append(Point(root.real, root.imag, f"({count})" * (count > 1), marker, name))
     return Panel([*marks, Point(0, 0, marker=Marker.NONE)], "real part", "imaginary part", is_plane=True)
@@ -61,8 +61,9 @@ def _step_response(A: Any, drive: Any, start: Any, end: float) -> tuple[Any, Any
     return times, states[:, :-1]
 
 
-def _outputs(times: Any, outputs: Any, final: Any, more: Iterable[Mark] = ()) -> Panel:
-    marks = [*curves(times, outputs, numbered("y", len(final))), *more, *(Guide(y=float(x)) for x in set(final))]
+def _outputs(times: Any, outputs: Any, final: Any, more: Sequence[Mark] = ()) -> Panel:
+    labels = ["$y$"] if more and len(final) == 1 else numbered("y", len(final))
+    marks = [*curves(times, outputs, labels), *more, *(Guide(y=float(x)) for x in set(final))]
     return Panel(marks, TIME, "output $y$")
 
 
@@ -86,11 +87,11 @@ def state_feedback(
             first = _outputs(times, states @ floats(C).T + inputs @ floats(D).T, [1, *[0] * (C.rows - 1)])
         return [first, pole_map(A, roots, "closed-loop poles")]
 
-    work.step("Closed-loop response", "The poles set how fast, and with how much oscillation, the loop moves.")
-    what = "motion from a start with every state at 1"
+    work.step("Closed-loop response", "The poles set the speed and the damping of the response.")
+    what = "with every state starting at 1"
     if H is not None:
-        what = f"response from rest to a unit step of the {'first ' * (C.rows > 1)}reference"
-    work.figure(f"The closed loop's {what}, and its poles.", panels, columns=2)
+        what = f"to a unit step of the {'first ' * (C.rows > 1)}reference"
+    work.figure(f"The closed-loop response {what}, and the poles before and after feedback.", panels, columns=2)
 
 
 def estimation_error(work: Work, A: Matrix, closed: Matrix) -> None:
@@ -101,10 +102,10 @@ def estimation_error(work: Work, A: Matrix, closed: Matrix) -> None:
         roots = eigenvalues(closed)
         times, errors = free_motion(floats(closed), [1] * A.rows, horizon(roots))
         marks = [*curves(times, errors, numbered("e", A.rows)), Guide(y=0)]
-        return [Panel(marks, TIME, "estimation error"), pole_map(A, roots, "observer's poles")]
+        return [Panel(marks, TIME, "estimation error"), pole_map(A, roots, "observer poles")]
 
-    work.step("Estimation error", r"Whatever the input is, the error $e = x - \hat{x}$ obeys $\dot{e} = (A - LC)e$.")
-    caption = "The error from a start with every entry at 1, and the observer's poles."
+    work.step("Estimation error", r"Whatever the input, the error $e = x - \hat{x}$ obeys $\dot{e} = (A - LC)e$.")
+    caption = "The estimation error with every entry starting at 1, and the observer poles."
     work.figure(caption, panels, columns=2)
 
 
@@ -121,7 +122,7 @@ def output_feedback(work: Work, system: StateSpace, feedback: Matrix, L: Matrix,
         joint = np.block([[floats(closed), -floats(B) @ gain], [np.zeros((n, n)), floats(error)]])
         drive, end = (
             np.vstack([floats(B * reference), np.zeros((n, 1))]),
-            max(horizon(eigenvalues(x)) for x in (closed, error)),
+            horizon(eigenvalues(closed) + eigenvalues(error)),
         )
 
         start = [int(H is None)] * n
@@ -134,11 +135,15 @@ def output_feedback(work: Work, system: StateSpace, feedback: Matrix, L: Matrix,
         ideal = outputs(_step_response(joint, drive, start + [0] * n, end)[1])
         measured = [Curve(times, y, "with $x$ measured", Pen.HELPER) for y in ideal.T]
         left = _outputs(times, outputs(states), [int(H is not None), *[0] * (C.rows - 1)], measured)
-        return [left, Panel([*curves(times, states[:, n:], numbered("e", n)), Guide(y=0)], TIME, "estimation error")]
+        # The two panels share one legend.
+        errors = curves(times, states[:, n:], numbered("e", n), PENS[1:] if C.rows == 1 else PENS)
+        return [left, Panel([*errors, Guide(y=0)], TIME, "estimation error")]
 
-    work.step("Closed-loop response", "Once the estimation error has died out, the loop moves as if $x$ were measured.")
+    work.step(
+        "Closed-loop response", "Once the estimation error has died out, the loop behaves as if $x$ were measured."
+    )
     work.say("Here every entry of the error starts at 1.")
-    what = "from a start with every state at 1"
+    what = "with every state starting at 1"
     if H is not None:
-        what = f"from rest after a unit step of the {'first ' * (C.rows > 1)}reference"
+        what = f"after a unit step of the {'first ' * (C.rows > 1)}reference"
     work.figure(f"The output {what}, and the estimation error.", panels, columns=2)

@@ -21,6 +21,7 @@ from symctl.algebra.symbols import parameters
 from symctl.exceptions import UnsolvableError
 from symctl.notation.formulas import times
 from symctl.notation.values import in_sentence, tex
+from symctl.tasks.cross_checks import check_determinant, check_krylov
 from symctl.tasks.determinants import expansion
 from symctl.tasks.modes import modes_at, named_modes
 from symctl.tasks.placement import methods
@@ -51,7 +52,8 @@ def _derive(design: Design, A: Matrix, B: Matrix, wanted: Wanted) -> Matrix:
         work.say(f"The {side.quality} matrix of this pair is")
     else:
         work.step(
-            side.quality.capitalize(), f"Every pole can be placed exactly when the {side.quality} matrix has full rank."
+            side.quality.capitalize(),
+            f"The poles can be placed freely if and only if the {side.quality} matrix has full rank.",
         )
         for x in parameters(A, B):
             if x.name in (design.gain_name, *["N" if side.is_dual else "M"] * (design.method == "canonical")):
@@ -60,6 +62,7 @@ def _derive(design: Design, A: Matrix, B: Matrix, wanted: Wanted) -> Matrix:
     found = rank(whole)
     blocks = side.blocks(n, design.A, design.B)
     whole = side.turned(design.result(side.test_name, design.test, blocks, side.turned(whole)))
+    check_krylov(work, design.test, A, B, whole)
     if found < n:
         return _around_fixed_modes(design, A, B, wanted, found)
     if B.cols > 1:
@@ -75,11 +78,12 @@ def _derive(design: Design, A: Matrix, B: Matrix, wanted: Wanted) -> Matrix:
 def _write_determinant(design: Design, matrix: Matrix) -> None:
     work, word = design.work, design.side.full
     det = design.result("det", rf"\det {design.test}", *expansion(matrix), determinant(matrix))
+    check_determinant(work, design.test, matrix, det)
     condition = work.assumptions.require(det, "!=")
     if condition == sp.false:
         raise UnsolvableError(f"the determinant is zero, so the pair is not {word} and the poles cannot all be placed")
     if condition == sp.true:
-        work.say(f"It is not zero, so the pair is {word}.")
+        work.say(f"The determinant is not zero, so the pair is {word}.")
         return
     work.say(f"The pair is {word} when {in_sentence(condition)}.")
     if design.level:
@@ -123,13 +127,14 @@ def _around_fixed_modes(design: Design, A: Matrix, B: Matrix, wanted: Wanted, si
         raise UnsolvableError(
             f"the pair {side.pair} is not {side.full}: {side.test_name} has rank {size}, not {A.rows}. "
             f"{side.misses.capitalize()} {named_modes(hidden, work.assumptions)}, which no {side.remedy} can move, "
-            "so the wanted poles would have to include every such mode"
+            "so the desired poles would have to include every such mode"
         )
     if B.cols == 1:
-        design.result("det", rf"\det {design.test}", sp.S.Zero)
+        det = design.result("det", rf"\det {design.test}", sp.S.Zero)
+        check_determinant(work, design.test, krylov_matrix(A, B), det)
     work.say(
         f"Its rank is only {size}: {side.misses} {modes_at(factors_of(hidden, work.assumptions))}, which no "
-        f"{side.remedy} can move. The wanted poles include every such mode, so a gain exists, and it is one of many."
+        f"{side.remedy} can move. The desired poles include every such mode, so a gain exists, and it is one of many."
     )
     if not size:
         work.say("No pole has to move.")

@@ -60,14 +60,15 @@ def derive(
 
     law = control_law(sign, ESTIMATE, with_reference=H is not None)
     work.answer(
-        "The two gains are found apart and work together." + " They are not unique." * bool(work.alternatives),
+        "By the separation principle, the two gains are designed independently."
+        + " They are not unique." * bool(work.alternatives),
         Display((estimator(system, "L"), law)),
         stated(("K", K), ("L", L), *[("H", H)] * (H is not None), ("G_{c}(s)", compensator)),
-        "The closed loop has the poles",
+        "The closed-loop poles are",
         Display((roots_tex(together),)),
     )
     work.verify(
-        f"The matrix $A {sign} BK$ has the poles $\\lambda$ and $A - LC$ has the poles $\\mu$.",
+        f"The matrix $A {sign} BK$ has the eigenvalues $\\lambda$, and $A - LC$ has the eigenvalues $\\mu$.",
         slow.is_met_by(A + B * feedback) and fast.is_met_by(A - L * C),
     )
     _verify(work, system, joint, inner, compensator, [together, poles + observer_poles])
@@ -82,12 +83,12 @@ def _blocks(rows: list[list[Matrix]]) -> Matrix:
 def _write_joint(work: Work, system: StateSpace, feedback: Matrix, L: Matrix, H: Matrix | None, sign: str) -> Matrix:
     A, B, C = system.A, system.B, system.C
     work.step(
-        "Joint system",
+        "Combined system",
         f"The control law now uses the estimate ${ESTIMATE}$. Plant and observer together have {2 * A.rows} states."
         + " The terms in $D$ cancel in the observer's correction." * (not system.D.is_zero_matrix),
     )
     state, slope = matrix_tex([["x"], [ESTIMATE]]), matrix_tex([[r"\dot{x}"], [rf"\dot{{{ESTIMATE}}}"]])
-    work.show(f"{slope} = A_{{j}} {state}" + f" + {matrix_tex([['BH'], ['BH']])} y_{{c}}" * (H is not None))
+    work.show(f"{slope} = A_{{j}} {state}" + f" + {matrix_tex([['BH'], ['BH']])} r" * (H is not None))
     names = matrix_tex([["A", f"{sign.strip('+')}BK"], ["LC", f"A {sign} BK - LC"]])
     joint = _blocks([[A, B * feedback], [L * C, A + B * feedback - L * C]])
     work.show(("A_{j}", names, *[joint] * (A.rows <= MOST_WRITTEN_STATES)))
@@ -101,17 +102,26 @@ def _write_separation(
     work.step(
         "Separation principle",
         rf"Take the estimation error $e = x - {ESTIMATE}$ as a state in place of ${ESTIMATE}$. Neither $x$ nor the "
-        "reference acts on the error, so the matrix becomes block triangular. The change of state is its own inverse.",
+        "reference acts on the error, so the matrix becomes block triangular. The transformation is its own inverse.",
     )
     change = matrix_tex([["I", "0"], ["I", "-I"]])
     names = matrix_tex([[f"A {sign} BK", f"{'-' * (sign == '+')}BK"], ["0", "A - LC"]])
     diagonal = [tidy_matrix(A + B * feedback), tidy_matrix(A - L * system.C)]
     numbers = [_blocks([[diagonal[0], -B * feedback], [0 * eye, diagonal[1]]])] if A.rows <= MOST_WRITTEN_STATES else []
     work.show((f"{change} A_{{j}} {change}", names, *numbers))
-    work.say("Its eigenvalues are those of the two blocks on the diagonal, so each gain keeps the poles it was given.")
+    work.say(
+        "Its eigenvalues are those of the two blocks on the diagonal, so the two designs do not disturb each other."
+    )
     polynomials = [characteristic_polynomial(block) for block in diagonal]
     split = rf"\det(sI - (A {sign} BK)) \det(sI - (A - LC))"
     work.show((r"\det(sI - A_{j})", split, "".join(map(operand, polynomials))))
+    if all(x.is_number for own in wanted for x in own.poles or ()):
+        control, error = (max(complex(x).real for x in own.poles or ()) for own in wanted)
+        if control < error < 0:
+            work.say(
+                "Here the observer is slower than the state feedback, so its error dominates the transient. It is "
+                "usually made several times faster."
+            )
     together = []
     for polynomial, own in zip(polynomials, wanted, strict=True):
         is_met = tidy(polynomial - own.polynomial) == 0

@@ -8,6 +8,7 @@ from symctl.exceptions import UnsolvableError
 from symctl.notation.expressions import join_terms
 from symctl.notation.formulas import minus, operand, over, times
 from symctl.notation.values import matrix_tex, tex
+from symctl.tasks.cross_checks import sums_to_zero
 from symctl.tasks.placement.design import Design
 from symctl.tasks.placement.polynomials import Wanted, write_coefficients, write_open_loop, write_wanted
 
@@ -21,8 +22,9 @@ def by_controller_form(design: Design, A: Matrix, B: Matrix, wanted: Wanted) -> 
 
     design.step(
         "Gain in the canonical basis",
-        f"The closed-loop matrix is ${design.closed}$. In controller form the feedback changes only the last "
-        "row, which holds the coefficients, so each entry of the gain is a difference of two of them.",
+        f"In controller canonical form the last row of the state matrix holds the $-a_{{k}}$. In ${design.closed}$ the "
+        rf"gain $\hat{{K}}$ is {'added to' if design.sign == '+' else 'subtracted from'} that row, which must then "
+        r"hold the $-\alpha_{k}$.",
     )
     order = -design.direction
     names = [minus(*(rf"\alpha_{{{k}}}", f"a_{{{k}}}")[::order]) for k in range(n)]
@@ -32,14 +34,15 @@ def by_controller_form(design: Design, A: Matrix, B: Matrix, wanted: Wanted) -> 
 
     design.step(
         "Change of basis",
-        f"The state is $x = Mz$, with $z$ in controller form. The last column of $M$ is ${design.B}$, and each "
+        f"The state is $x = Mz$, with $z$ in canonical form. The last column of $M$ is ${design.B}$, and each "
         f"earlier one is $m_{{k}} = {design.A} m_{{k+1}} + a_{{k}} {design.B}$.",
     )
     columns = _write_recurrence(design, A, B, a, [f"m_{{{k}}}" for k in range(n, 0, -1)])
     M = design.result("M", "M", matrix_tex([[f"m_{{{k + 1}}}" for k in range(n)]]), Matrix.hstack(*columns[::-1]))
     M_inverse = _write_inverse(design, "M_inverse", "M^{-1}", M)
+    _check_basis(design, "M", A, B, a, M, M_inverse)
 
-    design.step("Gain in the original basis", r"The feedback $\hat{K}z$ is $\hat{K}M^{-1}x$.")
+    design.step("Gain in the original basis", r"Since $z = M^{-1}x$, the feedback $\hat{K}z$ equals $\hat{K}M^{-1}x$.")
     working = times(K_canonical, M_inverse)
     return design.result("K", design.gain, r"\hat{K}M^{-1}", working, product(K_canonical, M_inverse))
 
@@ -51,8 +54,9 @@ def by_observer_form(design: Design, A: Matrix, B: Matrix, wanted: Wanted) -> Ma
 
     design.step(
         "Gain in the canonical basis",
-        f"The estimation error obeys the matrix ${design.closed}$. In observer form the gain changes only the first "
-        "column, which holds the coefficients from the highest power down.",
+        "In observer canonical form the first column of the state matrix holds the $-a_{k}$, from the highest index "
+        rf"down. In the error dynamics ${design.closed}$ the gain $\tilde{{L}}$ is subtracted from that column, which "
+        r"must then hold the $-\beta_{k}$.",
     )
     downwards = range(n - 1, -1, -1)
     names = matrix_tex([[rf"\beta_{{{k}}} - a_{{{k}}}"] for k in downwards])
@@ -62,14 +66,16 @@ def by_observer_form(design: Design, A: Matrix, B: Matrix, wanted: Wanted) -> Ma
 
     design.step(
         "Change of basis",
-        f"The state is $x = Nz$, with $z$ in observer form. The first row of $N^{{-1}}$ is ${design.B}$, and each "
-        f"later one is $r_{{k+1}} = r_{{k}} {design.A} + a_{{n-k}} {design.B}$.",
+        f"The state is $x = Nz$, with $z$ in canonical form. The first row of $N^{{-1}}$ is ${design.B}$, and "
+        f"each later one is $w_{{k+1}} = w_{{k}} {design.A} + a_{{n-k}} {design.B}$.",
     )
-    labels = [f"r_{{{k + 1}}}" for k in range(n)]
+    labels = [f"w_{{{k + 1}}}" for k in range(n)]
     rows = Matrix.hstack(*_write_recurrence(design, A, B, a, labels)).T
-    N = _write_inverse(design, "N", "N", design.result("N_inverse", "N^{-1}", design.side.joined(*labels), rows))
+    rows = design.result("N_inverse", "N^{-1}", design.side.joined(*labels), rows)
+    N = _write_inverse(design, "N", "N", rows)
+    _check_basis(design, "N", A, B, a, rows.T[:, ::-1], N.T[::-1, :])
 
-    design.step("Gain in the original basis", "The correction acts on $z$, and $N$ carries it back to $x$.")
+    design.step("Gain in the original basis", "Since $x = Nz$, a correction of $z$ is multiplied by $N$.")
     return design.result("L", design.gain, r"N\tilde{L}", times(N, L_canonical), product(N, L_canonical)).T
 
 
@@ -78,9 +84,8 @@ def by_ackermann(design: Design, A: Matrix, whole: Matrix, wanted: Wanted) -> Ma
     ascending, written = [*write_wanted(design, wanted), sp.S.One], side.turned(A)
 
     design.step(
-        "Wanted polynomial of the state matrix",
-        "By Cayley and Hamilton's theorem, the closed-loop matrix makes the wanted polynomial vanish. Ackermann's "
-        f"formula gets the gain from what ${design.A}$ leaves in its place.",
+        "Desired polynomial at the state matrix",
+        f"Ackermann's formula needs ${design.wanted}(s)$ with the matrix ${design.A}$ in place of $s$.",
     )
     powers = ["I", design.A, *(f"{design.A}^{{{k}}}" for k in range(2, n + 1))]
     value = written
@@ -91,7 +96,7 @@ def by_ackermann(design: Design, A: Matrix, whole: Matrix, wanted: Wanted) -> Ma
     value = design.result("desired_at_A", symbol, terms, polynomial_at(ascending, written))
 
     last = f"the last {'column' if side.is_dual else 'row'}"
-    design.step("Gain by Ackermann's formula", f"Only {last} of the inverse of the {side.quality} matrix enters it.")
+    design.step("Gain by Ackermann's formula", f"The formula uses {last} of ${design.test}^{{-1}}$.")
     reciprocal = _write_inverse(design, f"{side.test_name}_inverse", f"{design.test}^{{-1}}", side.turned(whole))
     unit, picked = side.turned(identity(n)[-1, :]), side.turned(side.turned(reciprocal)[-1, :])
     sign = "-" * (design.sign == "+")
@@ -112,6 +117,20 @@ def _write_recurrence(design: Design, A: Matrix, B: Matrix, a: list[sp.Expr], la
         working = join_terms([tex(turned(moved)), *[_multiple(a[k], tex(turned(B)))] * (a[k] != 0)])
         design.work.show((label, rule, working, turned(vectors[-1])))
     return vectors
+
+
+def _check_basis(
+    design: Design, name: str, A: Matrix, B: Matrix, a: list[sp.Expr], basis: Matrix, back: Matrix
+) -> None:
+    """A wrong basis can still give the right gain, as when the canonical gain's entries are equal."""
+    n = A.rows
+    companion = Matrix(n, n, lambda i, j: -a[j] if i == n - 1 else int(j == i + 1))
+    design.work.cross_check(
+        f"The change of basis ${name}$ gives the canonical form.",
+        sums_to_zero(design.work, lambda b, m: [b, -m[:, n - 1]], B, basis)
+        and sums_to_zero(design.work, lambda own, m, f: [own * m, -m * f], A, basis, companion)
+        and sums_to_zero(design.work, lambda m, w, eye: [w * m, -eye], basis, back, identity(n)),
+    )
 
 
 def _multiple(coefficient: sp.Expr, written: str) -> str:

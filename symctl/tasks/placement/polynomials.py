@@ -35,7 +35,7 @@ class Wanted:
         return tidy(characteristic_polynomial(closed) - self.polynomial) == 0
 
     def without(self, factor: sp.Expr) -> "Wanted | None":
-        """What is left once the roots of a factor are taken out; None if they are not all among the wanted ones."""
+        """What is left once the roots of a factor are taken out; None if they are not all among the desired ones."""
         field = Field([self.polynomial, factor])
         quotient, remainder = field.polynomial(self.polynomial).div(field.polynomial(factor))
         return None if remainder else Wanted(field.polynomial_expr(quotient))
@@ -70,12 +70,12 @@ def write_wanted(design: Design, wanted: Wanted) -> list[sp.Expr]:
     """The coefficients of the wanted polynomial below the leading one, from the constant up."""
     symbol, poles = f"{design.wanted}(s)", wanted.poles
     if poles is None:
-        given, left = "It is given, and is written with a leading 1.", "The modes that cannot move are divided out."
-        design.step("Wanted polynomial", given if design.has_same_poles else left)
+        given, left = "It is given, and is made monic.", "The modes that cannot move are divided out."
+        design.step("Desired characteristic polynomial", given if design.has_same_poles else left)
         order = len(coefficients_of(wanted.polynomial)) - 1
         return _lower(design.result("desired_polynomial", symbol, wanted.polynomial), order)
     paired = " A complex pair gives a real quadratic." * any(x.has(sp.I) for x in poles)
-    design.step("Wanted polynomial", f"Its roots are the wanted poles.{paired}")
+    design.step("Desired characteristic polynomial", f"Its roots are the desired poles.{paired}")
     factors, polynomial = from_poles(poles)
     product = "".join(power(factor, count) for factor, count in Counter(factors).items())
     working = [product] * (len(factors) > 1)
@@ -87,7 +87,7 @@ def write_wanted(design: Design, wanted: Wanted) -> list[sp.Expr]:
 def write_open_loop(design: Design, A: Matrix) -> list[sp.Expr]:
     """The same coefficients of A's polynomial."""
     work, symbol, polynomial = design.work, rf"\det(sI - {design.A})", characteristic_polynomial(A)
-    design.step("Open-loop polynomial", "The gain has to turn these coefficients into the wanted ones.")
+    design.step("Open-loop characteristic polynomial", "The gain must turn these coefficients into the desired ones.")
     working = []
     if design.name_of("characteristic_polynomial") not in work.quantities:
         pencil = s * identity(A.rows) - A
@@ -113,7 +113,7 @@ def verify_poles(work: Work, symbol: str, closed: Matrix, wanted: Wanted) -> Non
     closed = tidy_matrix(closed)
     polynomial = characteristic_polynomial(closed)
     point = work.assumptions.points(parameters(closed, wanted.polynomial, *wanted.poles or ()), 1)[0]
-    outcome = "is the wanted one" if wanted.poles is None else "has the wanted poles as its roots"
+    outcome = "is the desired one" if wanted.poles is None else "has the desired poles as its roots"
     work.verify(
         f"The characteristic polynomial of ${symbol}$, worked out directly, {outcome}.",
         tidy(polynomial - wanted.polynomial) == 0

@@ -13,17 +13,19 @@ from symctl.notation.formulas import TRANSPOSE as T
 from symctl.notation.formulas import operand, over, power, times
 from symctl.notation.values import tex
 
+MOST_INVERTED_STATES = 3
+
 
 def has_reference(system: StateSpace) -> bool:
     return 0 < system.C.rows <= system.B.cols
 
 
 def control_law(sign: str, state: str, *, with_reference: bool) -> str:
-    return f"u = H y_{{c}} {sign} K{state}" if with_reference else f"u = {'-' * (sign == '-')}K{state}"
+    return f"u = {'-' * (sign == '-')}K{state}" + " + Hr" * with_reference
 
 
 def closed_loop(system: StateSpace, feedback: Matrix, H: Matrix) -> StateSpace:
-    """The system under u = H·y_c + feedback·x."""
+    """The system under u = H·r + feedback·x."""
     A, B, C, D = system.A, system.B, system.C, system.D
     return StateSpace(*map(tidy_matrix, (A + B * feedback, B * H, C + D * feedback, D * H)))
 
@@ -32,7 +34,8 @@ def derive(work: Work, system: StateSpace, feedback: Matrix, sign: str) -> Matri
     outputs, inputs = system.D.shape
     word = "reciprocal" if inputs == 1 else "inverse"
     work.step(
-        "Precompensator", f"$H$ is the {word} of the closed loop's static gain, so that $y$ settles at $y_{{c}}$."
+        "Precompensator",
+        f"For $y$ to settle at a constant reference $r$, $H$ must be the {word} of the closed loop's static gain.",
     )
     if outputs > inputs:
         few = "One input cannot set several outputs" if inputs == 1 else f"{inputs} inputs cannot set {outputs} outputs"
@@ -45,9 +48,10 @@ def derive(work: Work, system: StateSpace, feedback: Matrix, sign: str) -> Matri
     has_D = not system.D.is_zero_matrix
     gain = tidy_matrix(system.D - product(loop.C, reciprocal, system.B))
     formula = (f"D - (C {sign} DK)" if has_D else "-C") + f"(A {sign} BK)^{{-1}}B"
-    numbers = (f"{tex(system.D)} - " if has_D else "-") + times(
-        operand(loop.C), power(loop.A, -1) if system.order == 1 else f"{tex(loop.A)}^{{-1}}", system.B
-    )
+    inverted = power(loop.A, -1) if system.order == 1 else f"{tex(loop.A)}^{{-1}}"
+    if 1 < system.order <= MOST_INVERTED_STATES and not parameters(loop.A):
+        work.show((f"(A {sign} BK)^{{-1}}", inverted, inverted := tex(reciprocal)))
+    numbers = (f"{tex(system.D)} - " if has_D else "-") + times(operand(loop.C), inverted, system.B)
     work.show((r"\frac{1}{H}" if inputs == 1 else "G_{0}", formula, numbers, gain))
     square = gain if gain.is_square else product(gain, gain.T)
     condition = work.assumptions.require(determinant(square), "!=") if rank(gain) == outputs else sp.false
@@ -94,14 +98,14 @@ def verify(work: Work, system: StateSpace, feedback: Matrix, H: Matrix) -> None:
     denominator = characteristic_polynomial(tidy_matrix(system.A + system.B * feedback))
     top, bottom = (x.xreplace({s: sp.S.Zero}) for x in (numerator, denominator))
     work.verify(
-        "Feedback leaves the numerator of the transfer function as it is, and at $s = 0$ the closed loop equals 1.",
+        "State feedback keeps the plant's numerator, and the closed loop has a static gain of 1.",
         tidy(scale * top - bottom) == 0,
         (
-            r"\frac{Y(s)}{Y_{c}(s)}",
-            times(scale, over(numerator, denominator)),
-            *[over(tidy(scale * numerator), denominator)] * scale.is_number,
+            r"\frac{Y(s)}{R(s)}",
+            rf"H \, {over(numerator, denominator)}",
+            *[tidy(scale * numerator) / denominator] * scale.is_number,
         ),
-        (r"\frac{Y(0)}{Y_{c}(0)}", over(tidy(scale * top), bottom), *[tidy(scale * top / bottom)] * (bottom != 0)),
+        (r"\frac{Y(0)}{R(0)}", over(tidy(scale * top), bottom), *[tidy(scale * top / bottom)] * (bottom != 0)),
     )
 
 

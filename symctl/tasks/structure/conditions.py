@@ -28,6 +28,7 @@ def conclude(
     known = work.assumptions.also(defined)
     minors = _write_minors(work, side, whole) if det is None else [det]
     if det is not None and (factored := sp.factor(det)) != det:
+        work.say("In factors,")
         work.show((rf"\det {side.test_symbol}", factored))
     cases = common_zeros(minors, known)
     full = merge(*(case.avoided(known) for case in cases))
@@ -36,6 +37,8 @@ def conclude(
 
     enough: Boolean | None = sp.true
     if cases:
+        if full not in (sp.true, sp.false) and length(tex(full)) <= LONGEST_ROW:
+            work.say(f"So the rank is full if and only if {in_sentence(full)}.")
         _write_cases(work, side, A, B, cases, known)
         enough = stabilisable_when(A, B, known)
     else:
@@ -44,14 +47,15 @@ def conclude(
     full = recorded_condition(work, f"{side.full}_when", full, defined)
     if enough is not None:
         enough = recorded_condition(work, f"{side.enough_name}_when", enough, defined)
-    items = verdict(work, "The pair", side.full, full)
+    items = verdict(work, f"The pair ${side.pair}$", side.full, full)
     if enough is None:
         items.append(f"It is {side.enough} there too. At the other values, put numbers in to decide that.")
     elif enough == full:
-        items.append(f"The same holds for being {side.enough}.")
+        same = {sp.true: f"Hence it is {side.enough} too.", sp.false: f"Nor is it ever {side.enough}."}
+        items.append(same.get(full, f"It is {side.enough} under the same condition."))
     else:
-        items += verdict(work, "The pair", side.enough, enough)
-    work.answer("The conditions are necessary and sufficient.", *items)
+        items += verdict(work, "It", side.enough, enough)
+    work.answer("This covers every real value of the parameters" + _assumed(work) + ".", *items)
     verify_conditions(work, side, A, B, known, cases, full, enough)
 
 
@@ -75,25 +79,25 @@ def _write_minors(work: Work, side: Side, whole: Matrix) -> list[sp.Expr]:
 
 def _write_cases(work: Work, side: Side, A: Matrix, B: Matrix, cases: list[Case], known: Assumptions) -> None:
     if not cases[0].equations:
-        work.step("Modes at fault", f"The rank is at most {rank(krylov_matrix(A, B))}, whatever the parameters are.")
+        work.step(side.hidden_title, f"The rank is at most {rank(krylov_matrix(A, B))}, whatever the parameters are.")
 
         if (hidden := unreachable_modes(A, B)) != 1:
             work.say(hidden_modes.sentence(work, side, hidden))
-        work.say(f"The pair is {side.enough} where these modes decay, and any others that are lost at special values.")
+        work.say(f"The pair is {side.enough} only if every un{side.full} mode has a negative real part.")
         return
     work.step(
-        "Modes at fault",
-        f"The rank falls in the case{'s' * (len(cases) > 1)} below. No {side.remedy} moves a mode that is lost, so "
-        f"there the pair is {side.enough} only if each such mode has a negative real part.",
+        side.hidden_title,
+        f"The rank drops in the case{'s' * (len(cases) > 1)} below. No {side.remedy} can move an un{side.full} mode, "
+        f"so there the pair is {side.enough} only if each of them has a negative real part.",
     )
     rows = [_case_row(A, B, case, known) for case in cases[:MOST_CASES] if not case.unsolved]
     short = [row for row in rows if length("".join(row)) <= LONGEST_WORKING]
     if any(length("".join(row)) > LONGEST_ROW for row in short):
         for equations, found, modes, decays in short:
             work.say(f"Where ${equations}$, the rank is {found}.")
-            work.show(rf"\text{{modes lost:}} \quad {modes}", rf"\text{{they decay:}} \quad {decays}")
+            work.show(rf"\text{{un{side.full} modes:}} \quad {modes}", rf"\text{{stable:}} \quad {decays}")
     elif short:
-        work.table(short, header=("case", "rank", "modes lost", "they decay"))
+        work.table(short, header=("case", "rank", f"un{side.full} modes", "stable"))
     if unsolved := [(_equations(case),) for case in cases if case.unsolved]:
         work.say("These equations have no short solution, so the modes that are lost there are not found:")
         work.show(*unsolved)
@@ -126,10 +130,19 @@ def recorded_condition(work: Work, name: str, condition: Boolean, defined: Boole
     return work.value(name, condition)
 
 
+def _assumed(work: Work) -> str:
+    return " that meets the assumptions" * (work.assumptions.condition != sp.true)
+
+
 def verdict(work: Work, subject: str, word: str, condition: Boolean) -> list[str | Display]:
+    """What is assumed anyway is not stated again."""
+    assumed = sp.And.make_args(merge(work.assumptions.condition))
+    condition = sp.And(*(part for part in sp.And.make_args(condition) if part not in assumed))
     if condition in (sp.true, sp.false):
-        assumed = " that are assumed" * (work.assumptions.condition != sp.true)
-        return [f"{subject} is {word} for {'all' if condition else 'no'} values of the parameters{assumed}."]
+        values = f"{'assumed ' * (work.assumptions.condition != sp.true)}values of the parameters"
+        return [f"{subject} is {word} for all {values}." if condition else f"{subject} is not {word} for any {values}."]
+    if work.assumptions.condition != sp.true:
+        subject = f"Under the assumptions, {subject[0].lower()}{subject[1:]}"
     if length(written := tex(condition)) > LONGEST_ANSWER:
         return [f"{subject} is {word} under conditions that are too long to print; the JSON output has them."]
     return [f"{subject} is {word} if and only if", Display((written,))]

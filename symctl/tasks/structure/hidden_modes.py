@@ -5,11 +5,11 @@ from sympy.logic.boolalg import Boolean
 
 from symctl.algebra.lyapunov import decays_when
 from symctl.algebra.matrices import Matrix, characteristic_polynomial, krylov_matrix, polynomial_at, rank
-from symctl.algebra.roots import Factor, factors_of
+from symctl.algebra.roots import Factor, all_roots, factors_of
 from symctl.algebra.symbols import s
 from symctl.derivation.work import Work
-from symctl.notation.roots import factored_tex, root_list
-from symctl.tasks.modes import modes_at, write_roots
+from symctl.notation.roots import factored_tex, root_lines, root_list
+from symctl.tasks.modes import modes_at
 from symctl.tasks.structure.sides import Side
 
 
@@ -17,11 +17,11 @@ def write(work: Work, side: Side, A: Matrix, B: Matrix, hidden: sp.Expr) -> tupl
     """The roots of the hidden polynomial, and whether they all decay."""
     pencil = side.joined(r"\lambda I - A", side.letter)
     work.step(
-        "Modes at fault",
-        rf"By Hautus's test, {side.misses} the mode of an eigenvalue $\lambda$ exactly when",
+        side.hidden_title,
+        rf"By the Popov–Belevitch–Hautus test, an eigenvalue $\lambda$ is un{side.full} if and only if",
     )
     work.show(rf"\operatorname{{rank}} {pencil} < {A.rows}")
-    work.say("The eigenvalues, and this rank at each, are as follows.")
+    work.say("Find the eigenvalues, and this rank at each.")
     polynomial = characteristic_polynomial(A)
     factors, whole = factors_of(polynomial, work.assumptions), krylov_matrix(A, B)
     work.show((r"\det(sI - A)", polynomial, factored_tex(factors)))
@@ -36,13 +36,16 @@ def write(work: Work, side: Side, A: Matrix, B: Matrix, hidden: sp.Expr) -> tupl
     lost = factors_of(hidden, work.assumptions)
     if any(factor.multiplicity > 1 for factor in factors):
         work.say("A repeated eigenvalue may be lost only in part.")
-    work.say(f"The un{side.full} part of $A$ has the eigenvalue{'s' * bool(sp.degree(hidden, s) > 1)}")
-    modes = write_roots(work, f"un{side.full}_modes", r"\lambda", lost)
+        work.say(f"The un{side.full} part of $A$ has the eigenvalue{'s' * bool(sp.degree(hidden, s) > 1)}")
+        work.show(*root_lines(lost, r"\lambda"))
+    if (modes := all_roots(lost)) is not None:
+        modes = work.value(f"un{side.full}_modes", modes, root_list(lost))
 
     decays = decays_when(hidden, work.assumptions)
     work.step(
         f"{side.enough[:-2].capitalize()}ility",
-        f"No {side.remedy} moves such a mode, so the pair is {side.enough} exactly when each has a negative real part.",
+        f"No {side.remedy} can move an un{side.full} mode, so the pair is {side.enough} if and only if each of "
+        "them has a negative real part.",
     )
     lasting = [x for x in lost if decays_when(x.expr, work.assumptions) == sp.false]
     if not lasting:

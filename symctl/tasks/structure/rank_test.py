@@ -1,4 +1,4 @@
-"""Kalman's rank test, and the modes at fault where it fails."""
+"""Kalman's rank test, and the hidden modes where it fails."""
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -12,6 +12,7 @@ from symctl.derivation.work import Work
 from symctl.exceptions import InputError
 from symctl.notation.formulas import times
 from symctl.notation.values import tex
+from symctl.tasks.cross_checks import check_determinant, check_krylov
 from symctl.tasks.determinants import expansion
 from symctl.tasks.modes import counted
 from symctl.tasks.structure import conditions, hidden_modes
@@ -31,14 +32,18 @@ def decide(work: Work, side: Side, A: Matrix, B: Matrix) -> None:
 
     work.step(
         f"{side.quality.capitalize()} matrix",
-        f"The pair is {side.full} exactly when this matrix has rank {n}, the number of states.",
+        f"The pair ${side.pair}$ is {side.full} if and only if ${side.test_symbol}$ has rank {n}, the number of "
+        "states.",
     )
     matrix = work.result(side.test_name, side.test_symbol, side.blocks(n), _write_blocks(work, side, A, B))
 
+    check_krylov(work, side.test_symbol, A, B, side.turned(matrix))
+
     det = None
     if matrix.is_square:
-        work.step("Determinant", "A square matrix has full rank exactly when its determinant is not zero.")
+        work.step("Rank", "A square matrix has full rank if and only if its determinant is not zero.")
         det = work.result("det", rf"\det {side.test_symbol}", *expansion(matrix), determinant(matrix))
+        check_determinant(work, side.test_symbol, matrix, det)
     else:
         work.step("Rank", f"With {B.cols} {side.port}s the matrix is not square, so it has no determinant.")
     if has_parameters:
@@ -70,7 +75,7 @@ def _write_rank(work: Work, side: Side, whole: Matrix, det: sp.Expr | None) -> s
         work.show(conditions.minor_line(chosen, determinant(chosen)))
     elif 0 < len(columns) < n:
         field = Field(whole)
-        work.say(f"Elimination leaves {counted(len(columns), 'row')} that {'are' if columns[1:] else 'is'} not zero:")
+        work.say(f"Row reduction leaves {counted(len(columns), 'non-zero row')}:")
         echelon = field.matrix_expr(field.matrix(side.turned(whole)).rref()[0])
         work.show(rf"{side.test_symbol} \to {tex(echelon)}")
     return work.result("rank", symbol, sp.Integer(min(len(columns), n - (det is not None))))
@@ -88,12 +93,14 @@ def _conclude(work: Work, side: Side, A: Matrix, B: Matrix, rank: sp.Expr) -> No
     is_enough = work.value(name, work.value(f"{name}_when", decays))
 
     if is_full == sp.true:
-        work.answer(f"The rank is {n}, which is full.", f"The pair is {side.full}, and so also {side.enough}.")
+        work.answer(
+            f"${side.test_symbol}$ has full rank.", f"The pair ${side.pair}$ is {side.full}, and hence {side.enough}."
+        )
     else:
         verdict = f"not {side.full}, but it is" if is_enough == sp.true else f"neither {side.full} nor"
         work.answer(
-            f"The rank is less than {n}.",
-            f"The pair is {verdict} {side.enough}.",
+            f"${side.test_symbol}$ has rank {rank}, not {n}." if rank != n else "The rank test fails.",
+            f"The pair ${side.pair}$ is {verdict} {side.enough}.",
             hidden_modes.sentence(work, side, hidden) if hidden != 1 else "",
         )
     verify_numbers(work, side, A, B, rank, modes, [when, is_full], is_enough)

@@ -32,6 +32,10 @@ class Side:
         return self.enough.replace("isable", "izable")
 
     @property
+    def hidden_title(self) -> str:
+        return f"Un{self.full} modes"
+
+    @property
     def misses(self) -> str:
         return f"the {self.port} does not {self.verb}"
 

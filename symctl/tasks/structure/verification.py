@@ -33,7 +33,7 @@ def unmoved(A: Matrix, B: Matrix) -> sp.Expr:
 
 def _method(side: Side) -> str:
     loop = "A - LC" if side.is_dual else "A - BK"
-    return f"The un{side.full} modes are the eigenvalues that ${loop}$ shares with $A$ whatever the gain is."
+    return f"A mode is un{side.full} if and only if it remains an eigenvalue of ${loop}$ for every gain."
 
 
 def verify_numbers(
@@ -48,9 +48,9 @@ def verify_numbers(
 ) -> None:
     common = unmoved(A, B)
     ascending = coefficients_of(common)
-    outcome = "A gain picked at random moves every eigenvalue: the two polynomials have no common factor."
+    outcome = "A trial gain moves every eigenvalue of $A$."
     if common != 1:
-        outcome = f"With {TRIAL_GAINS} gains picked at random, the polynomials have exactly this common factor:"
+        outcome = f"Over {TRIAL_GAINS} trial gains, the factor of the characteristic polynomial that stays is"
     work.verify(
         f"{_method(side)} {outcome}",
         rank == A.rows + 1 - len(ascending)
@@ -78,9 +78,9 @@ def verify_conditions(
         common = unmoved(A.xreplace(point), B.xreplace(point))
         agrees = agrees and holds(full, point) == (common == 1)
         agrees = agrees and (enough is None or holds(enough, point) == count_roots_of(common).stable)
-    among = f", {len(special)} of them where the rank falls" * bool(special)
+    among = f", including {len(special)} where the rank drops" * bool(special)
     work.verify(
-        f"{_method(side)} At {len(points)} trial points{among}, gains picked at random bear out the answer.", agrees
+        f"{_method(side)} Trial gains confirm the answer at {len(points)} choices of the parameters{among}.", agrees
     )
 
 
