@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo book docs wheel test lint clean
+.PHONY: demo book docs wheel test bench lint clean
 
 demo: $(VENV)/.installed
 	mkdir -p build
@@ -23,6 +23,10 @@ wheel: $(VENV)/.installed
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -q -n auto
 
+# ROWS chooses rows and options, as in: make bench ROWS="routh pdf --repeats 9"
+bench: $(VENV)/.installed-bench
+	$(BIN)/python -m benchmarks $(ROWS)
+
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -39,4 +43,8 @@ $(VENV)/.installed: pyproject.toml
 
 $(VENV)/.installed-dev: $(VENV)/.installed
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+$(VENV)/.installed-bench: $(VENV)/.installed
+	$(BIN)/python -m pip install --quiet --editable ".[bench]"
 	touch $@

@@ -90,7 +90,13 @@ def modules_of(jobs: Sequence[Job]) -> list[str]:
     parts = [x for job in jobs if isinstance(own := job.table.get("part"), list) for x in own if isinstance(x, dict)]
     names = dict.fromkeys(map(task_name, [*(job.table for job in jobs), *parts]))
     checking = ["symctl.checking.marking"] * any(job.review for job in jobs)
-    return ["symctl.solving", *(TASKS[name].derivation for name in names if name in TASKS), *checking]
+    # SymPy imports its tensors at the first sum, which each process would otherwise do for itself.
+    return [
+        "symctl.solving",
+        "sympy.tensor.tensor",
+        *(TASKS[name].derivation for name in names if name in TASKS),
+        *checking,
+    ]
 
 
 def within_budget(

@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 
+from symctl.algebra.assembly import add
 from symctl.algebra.assumptions import Assumptions
 from symctl.algebra.fields import Field, tidy
 from symctl.algebra.matrices import Matrix
@@ -112,10 +113,10 @@ def _place(delay: sp.Expr) -> tuple[int, Any]:
 def signals_of(found: Iterable[Mode], count: int) -> Signals:
     """The sum of the modes, for each of so many functions."""
     found = list(found)
-    exact = Matrix([sp.Add(*(x.signal(k) for x in found)) for k in range(count)])
+    exact = Matrix([add(x.signal(k) for x in found) for k in range(count)])
     if not any(x.needs_decimals for x in found):
         return Signals(exact, exact)
-    return Signals(exact, Matrix([sp.Add(*(x.real_signal(k) for x in found)) for k in range(count)]))
+    return Signals(exact, Matrix([add(x.real_signal(k) for x in found) for k in range(count)]))
 
 
 def impulses_of(expansion: Expansion) -> Matrix:

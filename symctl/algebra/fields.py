@@ -1,7 +1,7 @@
 """The exact field in which a problem is computed, so that every test for zero is decided."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import lru_cache, reduce
 from operator import mul
 from typing import Any, TypeAlias
@@ -10,7 +10,9 @@ import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 from sympy.polys.rings import PolyElement, PolyRing
 
-from symctl.algebra.monomials import as_expr, whole_terms
+from symctl.algebra import surd_polynomials
+from symctl.algebra.assembly import multiply
+from symctl.algebra.monomials import as_expr, rational, whole_terms
 from symctl.algebra.numeric import sign
 from symctl.algebra.symbols import s
 from symctl.exceptions import UndecidedError
@@ -38,15 +40,13 @@ class Field:
         self.generators = list(dict.fromkeys(generator for generator, _ in powers.values()))
         self.domain = self.ground
         if self.generators:
-            self.domain = (self.ground if surds else sp.ZZ).frac_field(*self.generators)
-        self.ring = PolyRing([variable], self.domain)
+            self.domain = _fractions(self.ground if surds else sp.ZZ, *self.generators)
+        self.is_rational: bool = self.domain.is_QQ
+        self.ring = _ring(variable, self.domain)
+        self._products: dict[tuple[sp.Expr, ...], tuple[Polynomial, Polynomial]] = {}
         self._known = {leaf: self._lift(_in_field(self.ground, leaf)) for leaf in surds}
         for leaf, (generator, power) in powers.items():
             self._known[leaf] = self.domain.gens[self.generators.index(generator)] ** power
-
-    @property
-    def is_rational(self) -> bool:
-        return self.domain.is_QQ
 
     @property
     def has_parameters(self) -> bool:
@@ -79,39 +79,50 @@ class Field:
         if value == self.variable:
             return self.ring.gens[0], self.ring.one
         if (whole := whole_terms(value)) and whole[0] == self.variable:
-            return self.ring.from_dict({(k,): self.domain.convert(c) for k, c in whole[1]}), self.ring.one
+            number = self.domain.dtype if self.is_rational else self.domain.convert
+            return self.ring.dtype({(k,): number(c) for k, c in whole[1]}), self.ring.one
+        if value.is_Mul and (below := tuple(x for x in value.args if _divides(x))) and len(below) < len(value.args):
+            # The entries of a matrix share their denominator.
+            if below not in self._products:
+                self._products[below] = self._product(below)
+            (top, bottom), lower = self._product([x for x in value.args if not _divides(x)]), self._products[below]
+            return _times(top, lower[0]), _times(bottom, lower[1])
         if not value.has(self.variable):
             return self.ring.ground_new(self.element(value)), self.ring.one
         if value.is_Pow:
             top, bottom = self.fraction(value.base)
             power = int(value.exp)
             return (top**power, bottom**power) if power > 0 else (bottom**-power, top**-power)
+        if value.is_Mul:
+            return self._product(value.args)
         top, bottom = self.fraction(value.args[0])
         for upper, lower in map(self.fraction, value.args[1:]):
-            if value.is_Mul:
-                top, bottom = top * upper, bottom * lower
-            elif lower == bottom:
+            if lower == bottom:
                 top += upper
             else:
                 common = lcm(bottom, lower)
                 top, bottom = top * common.quo(bottom) + upper * common.quo(lower), common
         return top, bottom
 
+    def _product(self, factors: Iterable[sp.Expr]) -> tuple[Polynomial, Polynomial]:
+        tops, bottoms = zip(*map(self.fraction, factors), strict=True)
+        return reduce(_times, tops), reduce(_times, bottoms)
+
     def polynomial(self, value: sp.Expr) -> Polynomial:
         top, bottom = self.fraction(value)
-        return top.exquo(bottom)
+        return top if _is_one(bottom) else top.exquo(bottom)
 
     def matrix(self, value: sp.MatrixBase) -> DomainMatrix:
         return DomainMatrix([[self.element(x) for x in row] for row in value.tolist()], value.shape, self.domain)
 
     def expr(self, element: Element) -> sp.Expr:
         if not self.generators:
-            return self.domain.to_sympy(element)
+            return rational(element) if self.is_rational else self.domain.to_sympy(element)
         top, bottom = element.numer, element.denom
         if self.ground.is_Algebraic:
             top, bottom = top.quo_ground(bottom.LC), bottom.monic()
             return sp.expand(top.as_expr()) / sp.expand(bottom.as_expr())
-        return as_expr(top) if bottom.is_one else as_expr(top) / as_expr(bottom)
+        return as_expr(top) if bottom.is_one else multiply(as_expr(top), as_expr(bottom) ** -1)
 
     def polynomial_expr(self, polynomial: Polynomial) -> sp.Expr:
         if self.is_rational:
@@ -119,6 +130,8 @@ class Field:
         return sp.Add(*(self.expr(c) * self.variable**k for (k,), c in polynomial.items()))
 
     def matrix_expr(self, matrix: DomainMatrix) -> sp.ImmutableMatrix:
+        if self.is_rational and all(matrix.shape):
+            return sp.ImmutableMatrix._fromrep(_narrowest(matrix).to_sparse())
         return sp.ImmutableMatrix([[self.expr(x) for x in row] for row in matrix.to_list()])
 
     def sign(self, element: Element) -> int:
@@ -126,6 +139,34 @@ class Field:
         if self.is_rational or not element:
             return (element > 0) - (element < 0) if element else 0
         return sign(self.expr(element))
+
+
+def _narrowest(matrix: DomainMatrix) -> DomainMatrix:
+    """A SymPy matrix keeps whole entries in ZZ."""
+    return matrix.convert_to(sp.ZZ) if all(x.denominator == 1 for x in matrix.iter_values()) else matrix
+
+
+def _divides(factor: sp.Expr) -> bool:
+    return factor.is_Pow and factor.exp.is_Integer and factor.exp.p < 0
+
+
+def _is_one(polynomial: Polynomial) -> bool:
+    return len(polynomial) == 1 and polynomial.get((0,)) == polynomial.ring.domain.one
+
+
+def _times(a: Polynomial, b: Polynomial) -> Polynomial:
+    return b if _is_one(a) else a if _is_one(b) else a * b
+
+
+# SymPy compiles the arithmetic of monomials for each new ring.
+@lru_cache(maxsize=64)
+def _ring(variable: sp.Symbol, domain: Any) -> PolyRing:
+    return PolyRing([variable], domain)
+
+
+@lru_cache(maxsize=64)
+def _fractions(ground: Any, *generators: sp.Expr) -> Any:
+    return ground.frac_field(*generators)
 
 
 # Finding a primitive element, or a surd in terms of it, takes some 25 ms, and each step makes fields anew.
@@ -147,7 +188,7 @@ def coefficients(polynomial: Polynomial, length: int | None = None) -> list[Elem
 
 def degree(polynomial: Polynomial) -> int:
     """The degree, and -1 for zero."""
-    return polynomial.degree() if polynomial else -1
+    return max(polynomial)[0] if polynomial else -1
 
 
 def derivative(polynomial: Polynomial) -> Polynomial:
@@ -163,7 +204,7 @@ def gcd(a: Polynomial, b: Polynomial) -> Polynomial:
         return a.ring.one
     if domain.is_FractionField:
         # Euclid's algorithm swells over a field of fractions; the multivariate ring does not.
-        return _eject(_inject(a).gcd(_inject(b)), a.ring).monic()
+        return _eject(surd_polynomials.common_factor(_inject(a), _inject(b)), a.ring).monic()
     return a.gcd(b).monic()
 
 
@@ -181,11 +222,12 @@ def irreducible_factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
 # The routes to one answer meet the same polynomial, whose factors can take a second to find.
 @lru_cache(maxsize=32)
 def _factorised(ring: PolyRing, polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
-    if ring.domain.is_FractionField:
-        found = [(_eject(factor, ring), power) for factor, power in _inject(polynomial).factor_list()[1]]
-    else:
-        found = polynomial.factor_list()[1]
-    return [(factor.monic(), power) for factor, power in found if degree(factor) > 0]
+    if not ring.domain.is_FractionField:
+        return [(factor.monic(), power) for factor, power in polynomial.factor_list()[1]]
+    found = [(_eject(x, ring).monic(), power) for x, power in surd_polynomials.factors(_inject(polynomial))]
+    # Over a number field, equal fractions can be spelled differently.
+    distinct = [x for k, (x, _) in enumerate(found) if all(x - y for y, _ in found[:k])]
+    return [(x, sum(power for y, power in found if not x - y)) for x in distinct]
 
 
 def common_denominator(elements: Iterable[Element]) -> Polynomial:
@@ -212,17 +254,19 @@ def _eject(polynomial: PolyElement, ring: PolyRing) -> Polynomial:
 
 def leaves_of(values: Iterable[sp.Expr]) -> list[sp.Expr]:
     """What the values are rational functions of."""
-    return sorted({leaf for value in values for leaf in _leaves(value)}, key=sp.default_sort_key)
-
-
-def _leaves(value: sp.Expr) -> Iterator[sp.Expr]:
-    if value.is_Add or value.is_Mul:
-        for part in value.args:
-            yield from _leaves(part)
-    elif value.is_Pow and value.exp.is_Integer:
-        yield from _leaves(value.base)
-    elif not value.is_Rational:
-        yield value
+    waiting, seen, leaves = list(values), set(), []
+    while waiting:
+        if (value := waiting.pop()).is_Rational:
+            continue
+        if value.is_Add or value.is_Mul:
+            waiting += value.args
+        elif value not in seen:
+            seen.add(value)
+            if value.is_Pow and value.exp.is_Integer:
+                waiting.append(value.base)
+            else:
+                leaves.append(value)
+    return sorted(leaves, key=sp.default_sort_key)
 
 
 def _independent(surds: list[sp.Expr]) -> list[sp.Expr]:

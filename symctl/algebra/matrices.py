@@ -8,7 +8,8 @@ from typing import TypeAlias
 import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
-from symctl.algebra.fields import Element, Field, Polynomial, tidy
+from symctl.algebra.assembly import add, multiply
+from symctl.algebra.fields import Element, Field, tidy
 from symctl.algebra.symbols import s
 
 Matrix: TypeAlias = sp.ImmutableMatrix
@@ -112,21 +113,27 @@ def _minors(matrix: DomainMatrix) -> tuple[list[Element], Callable[[Indices, Ind
     return scales.diagonal(), minor
 
 
-def _charpoly(field: Field, matrix: DomainMatrix) -> Polynomial:
-    return field.ring.from_list(matrix.charpoly())
+def _narrowed(field: Field, A: Matrix) -> DomainMatrix:
+    """Whole numbers are several times faster than the rationals that they are."""
+    return A.to_DM(sp.ZZ).to_dense() if all(x.is_Integer for x in A.flat()) else field.matrix(A)
 
 
 def characteristic_polynomial(A: Matrix) -> sp.Expr:
     """det(sI - A)."""
     field = Field(A)
-    return field.polynomial_expr(_charpoly(field, field.matrix(A)))
+    return field.polynomial_expr(field.ring.from_list(_narrowed(field, A).charpoly()))
+
+
+def pencil(A: Matrix) -> Matrix:
+    """sI - A."""
+    return Matrix(*A.shape, [-x if k % (A.rows + 1) else add([s, -x]) for k, x in enumerate(A.flat())])
 
 
 def adjugate_terms(A: Matrix) -> list[Matrix]:
     """The coefficients of adj(sI - A), from s^(n-1) down: N₀ = I and Nₖ = A·Nₖ₋₁ + aₙ₋ₖ·I (Faddeev)."""
     field = Field(A)
-    exact = field.matrix(A)
-    terms = [eye := DomainMatrix.eye(A.rows, field.domain).to_dense()]
+    exact = _narrowed(field, A)
+    terms = [eye := DomainMatrix.eye(A.rows, exact.domain).to_dense()]
     for c in exact.charpoly()[1:-1]:
         terms.append(exact * terms[-1] + eye * c)
     return [field.matrix_expr(term) for term in terms]
@@ -134,8 +141,8 @@ def adjugate_terms(A: Matrix) -> list[Matrix]:
 
 def polynomial_matrix(descending: list[Matrix]) -> Matrix:
     powers = [s**k for k in reversed(range(len(descending)))]
-    rows, columns = descending[0].shape
-    return Matrix(rows, columns, lambda i, j: sp.Add(*(m[i, j] * p for m, p in zip(descending, powers, strict=True))))
+    entries = zip(*(m.flat() for m in descending), strict=True)
+    return Matrix(*descending[0].shape, [add(map(multiply, entry, powers)) for entry in entries])
 
 
 def evaluate_at(descending: list[Element], matrix: DomainMatrix) -> DomainMatrix:

@@ -1,11 +1,12 @@
 """Sums of monomials, built and taken apart directly: SymPy's constructors ask each new number about its sign."""
 
-from functools import cmp_to_key, lru_cache
+from functools import lru_cache
+from typing import Any
 
 import sympy as sp
 from sympy.polys.rings import PolyElement
 
-_CANONICAL = cmp_to_key(sp.Basic.compare)
+from symctl.algebra.assembly import canonical
 
 
 def as_expr(polynomial: PolyElement) -> sp.Expr:
@@ -15,12 +16,18 @@ def as_expr(polynomial: PolyElement) -> sp.Expr:
         return polynomial.as_expr()
     constant, terms = list[sp.Expr](), list[sp.Expr]()
     for powers, c in polynomial.items():
-        number, factors = domain.to_sympy(c), _factors(symbols, powers)
+        number, factors = rational(c), _factors(symbols, powers)
         if not factors:
             constant.append(number)
         else:
             terms.append(sp.Mul._from_args(factors if number is sp.S.One else (number, *factors), True))
-    return sp.Add._from_args((*constant, *sorted(terms, key=_CANONICAL)), True)
+    return sp.Add._from_args((*constant, *sorted(terms, key=canonical)), True)
+
+
+def rational(number: Any) -> sp.Rational:
+    """An element of SymPy's ZZ or QQ, which is in lowest terms already."""
+    p, q = int(number.numerator), int(number.denominator)
+    return sp.Integer(p) if q == 1 else sp.Rational.from_coprime_ints(p, q)
 
 
 @lru_cache(maxsize=4096)
@@ -32,7 +39,7 @@ def whole_terms(total: sp.Expr) -> tuple[sp.Symbol, list[tuple[int, int]]] | Non
     """For a whole polynomial in one symbol: the symbol, and each power with its coefficient, descending."""
     symbols, terms = set(), []
     for term in total.args if total.is_Add else ():
-        c, rest = term.args if term.is_Mul and len(term.args) == 2 else (sp.S.One, term)
+        c, rest = parts if term.is_Mul and len(parts := term.args) == 2 else (sp.S.One, term)
         x, k = rest.args if rest.is_Pow else (rest, sp.S.One)
         if term.is_Integer:
             terms.append((0, term.p))

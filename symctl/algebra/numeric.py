@@ -40,7 +40,7 @@ def sign(value: sp.Expr) -> int:
 
 def to_sympy(number: Number, digits: int = DIGITS) -> sp.Expr:
     real, imaginary = (sp.Float(part, digits) if part else sp.S.Zero for part in (number.real, number.imag))
-    return real + sp.I * imaginary
+    return real + sp.I * imaginary if number.imag else real
 
 
 def to_rational(number: Number) -> sp.Rational:

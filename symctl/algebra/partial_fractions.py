@@ -1,12 +1,13 @@
 """Partial fractions of several rational functions at once, over the irreducible factors of their denominator."""
 
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
 
 import sympy as sp
 
 from symctl.algebra.assumptions import Assumptions
-from symctl.algebra.fields import Field, Polynomial, gcd, lcm
+from symctl.algebra.fields import Field, Polynomial, degree, gcd, lcm
+from symctl.algebra.linear_maps import Batch, Polynomials, batched, images, list_product, modulo
 from symctl.algebra.roots import Factor, factorise, splitting_field
 
 
@@ -16,10 +17,9 @@ class Term:
 
     factor: Factor
     power: int
-    numerators: list[Polynomial]
-    remaining: list[Polynomial]
-    """Over `cofactor`: factor^power times what is left of each function once the higher powers are taken off."""
+    numerators: Polynomials
     cofactor: Polynomial
+    """The denominator without any power of the factor."""
 
 
 @dataclass(frozen=True)
@@ -29,10 +29,18 @@ class Expansion:
     field: Field
     cancelled: Polynomial
     quotients: list[Polynomial]
-    remainders: list[Polynomial]
+    remainders: Polynomials
     denominator: Polynomial
     factors: list[Factor]
     terms: list[Term]
+
+    def remaining(self, term: Term) -> Polynomials:
+        """Over the cofactor: factor^power times what is left of each function once the higher powers are taken off."""
+        tops = self.remainders
+        for x in (x for x in reversed(self.terms) if x.factor is term.factor and x.power > term.power):
+            pairs = zip(tops, x.numerators, strict=True)
+            tops = [(top - numerator * x.cofactor).quo(x.factor.polynomial) for top, numerator in pairs]
+        return tops
 
     def summands(self, index: int) -> list[sp.Expr]:
         expr = self.field.polynomial_expr
@@ -42,30 +50,50 @@ class Expansion:
 
 def expand(functions: list[sp.Expr], assumptions: Assumptions) -> Expansion:
     field = Field(functions)
-    bottom = reduce(lcm, dict.fromkeys(field.fraction(f)[1] for f in functions)).monic()
+    fractions = list(map(field.fraction, functions))
+    bottom = reduce(lcm, dict.fromkeys(own for _, own in fractions)).monic()
     denominator = field.polynomial_expr(bottom)
-    field = splitting_field([*functions, denominator], denominator)
-    bottom = field.polynomial(denominator)
-    tops = [top * bottom.quo(own) for top, own in map(field.fraction, functions)]
-    cancelled = reduce(gcd, tops, bottom)
-    bottom = bottom.quo(cancelled)
-    divisions = [top.quo(cancelled).div(bottom) for top in tops]
-    remainders = [remainder for _, remainder in divisions]
+    if (wider := splitting_field([*functions, denominator], denominator)).domain != field.domain:
+        field, fractions, bottom = wider, list(map(wider.fraction, functions)), wider.polynomial(denominator)
+    missing = {own: bottom.quo(own) for own in {own for _, own in fractions}}
+    tops = batched([top if own == bottom else top * missing[own] for top, own in fractions])
+    is_proper = all(degree(top) < degree(own) for top, own in fractions)
+    if (cancelled := _common_factor(bottom, tops)) != 1:
+        bottom, tops = bottom.quo(cancelled), images(lambda x: x.quo(cancelled), tops)
+    quotients = [field.ring.zero] * len(tops) if is_proper else [top.quo(bottom) for top in tops]
+    remainders = tops if is_proper else modulo(tops, bottom)
     factors = factorise(field, bottom, assumptions)
     terms = [term for factor in factors for term in _terms(factor, factors, remainders, bottom)]
-    return Expansion(field, cancelled, [quotient for quotient, _ in divisions], remainders, bottom, factors, terms)
+    return Expansion(field, cancelled, quotients, remainders, bottom, factors, terms)
 
 
-def _terms(factor: Factor, factors: list[Factor], tops: list[Polynomial], bottom: Polynomial) -> list[Term]:
+def _common_factor(common: Polynomial, others: Polynomials) -> Polynomial:
+    if not isinstance(others, Batch):
+        return reduce(gcd, others, common)
+    # A mixture of them mostly settles it, and the rest need only be divided.
+    common = gcd(common, others.ring.from_list(list_product([range(1, len(others) + 1)], others.rows)[0][::-1]))
+    while degree(common) and (left := next(filter(any, Batch.of(modulo(others, common)).rows), None)):
+        common = gcd(common, others.ring.from_list(left[::-1]))
+    return common
+
+
+def _terms(factor: Factor, factors: list[Factor], tops: Polynomials, bottom: Polynomial) -> list[Term]:
     """The cover-up rule modulo the factor, from its highest power down; listed from the lowest up."""
-    f = factor.polynomial
-    cofactor = bottom.quo(f**factor.multiplicity)
+    f, whole = factor.polynomial, factor.polynomial**factor.multiplicity
+    cofactor = other = bottom.quo(whole)
     reciprocal = _reciprocal(factor, factors) if factor.degree > 2 else inverse_modulo(cofactor, f)
+    if isinstance(tops, Batch):
+        tops, other = modulo(tops, whole), cofactor.rem(whole)
+
+    @cache
+    def numerator(top: Polynomial) -> Polynomial:
+        return (top.rem(f) * reciprocal).rem(f)
+
     terms = []
     for power in range(factor.multiplicity, 0, -1):
-        numerators = [(top.rem(f) * reciprocal).rem(f) for top in tops]
-        terms.append(Term(factor, power, numerators, tops, cofactor))
-        tops = [(top - numerator * cofactor).quo(f) for top, numerator in zip(tops, numerators, strict=True)]
+        terms.append(Term(factor, power, images(numerator, tops), cofactor))
+        if power > 1:
+            tops = images(lambda top: (top - numerator(top) * other).quo(f), tops)
     return terms[::-1]
 
 

@@ -3,14 +3,17 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from operator import methodcaller, mul
 from typing import Any
 
 import mpmath
 import sympy as sp
 
+from symctl.algebra.assembly import add, multiply
 from symctl.algebra.fields import Element, Polynomial, coefficients, derivative, tidy
-from symctl.algebra.numeric import Evaluator, to_sympy
+from symctl.algebra.linear_maps import Polynomials, images, sums
+from symctl.algebra.numeric import Evaluator, Number, to_sympy
 from symctl.algebra.partial_fractions import Expansion, inverse_modulo
 from symctl.algebra.roots import Factor
 from symctl.algebra.symbols import fresh, s, t
@@ -21,7 +24,7 @@ class Mode:
     """The sum, over the roots p of a factor, of Σₖ residues[k][i](p)·t^k·exp(p·t) for function i."""
 
     factor: Factor
-    residues: list[list[Polynomial]]
+    residues: list[Polynomials]
     over_slope: bool = False
     """Whether each residue is still to be divided by the factor's derivative, which with parameters is far shorter."""
 
@@ -29,17 +32,23 @@ class Mode:
         residues = [row[index] for row in self.residues]
         factor, expr = self.factor, self.factor.field.expr
         if factor.degree == 1:
-            decay = sp.exp(-factor.coefficients[0] * t)
-            return sp.Add(*(neat(expr(r.LC)) * t**k * decay for k, r in enumerate(residues) if r))
+            return add(multiply(neat(expr(r[0,])), self._units[k]) for k, r in enumerate(residues) if r)
         if factor.degree == 2:
             return self._pair_signal(residues)
         if not any(residues):
             return sp.S.Zero
         x = self._polynomial.gen
-        weight = sp.Add(*(expr(c) * x**power * t**k for k, r in enumerate(residues) for (power,), c in r.items()))
+        weight = add(multiply(expr(c), x**power, t**k) for k, r in enumerate(residues) for (power,), c in r.items())
         if self.over_slope:
             weight /= factor.field.polynomial_expr(derivative(factor.polynomial)).xreplace({s: x})
-        return sp.RootSum.new(self._polynomial, sp.Lambda(x, weight * sp.exp(x * t)))
+        # With the exponential in it, the sum has no rational value to look for.
+        return sp.RootSum._new(self._polynomial, sp.Lambda(x, multiply(weight, sp.exp(x * t))))
+
+    @cached_property
+    def _units(self) -> list[sp.Expr]:
+        """For a real pole p: t^k·exp(p·t)."""
+        decay = sp.exp(-self.factor.coefficients[0] * t)
+        return [multiply(t**k, decay) for k in range(len(self.residues))]
 
     @cached_property
     def _polynomial(self) -> sp.PurePoly:
@@ -53,16 +62,21 @@ class Mode:
         two = field.element(2)
         squared = c - b * b / field.element(4)
         even, odd = (sp.cos, sp.sin) if pair.oscillates else (sp.cosh, sp.sinh)
-        angle, parts = pair.offset * t, []
+        (cosine, sine), parts = (f(pair.offset * t) for f in (even, odd)), []
         for k, residue in enumerate(residues):
             constant, slope = coefficients(residue, 2)
-            parts.append(neat(field.expr(two * constant - slope * b)) * t**k * even(angle))
-            parts.append(divide(field.expr(-two * slope * squared), pair.offset) * t**k * odd(angle))
-        return sp.exp(pair.centre * t) * sp.Add(*parts)
+            parts.append(multiply(neat(field.expr(two * constant - slope * b)), t**k, cosine))
+            parts.append(multiply(divide(field.expr(-two * slope * squared), pair.offset), t**k, sine))
+        return multiply(sp.exp(pair.centre * t), add(parts))
 
     @cached_property
-    def _roots(self) -> list[mpmath.mpc]:
-        return self.factor.decimals()
+    def _waves(self) -> list[tuple[list[Number], sp.Expr, sp.Expr, sp.Expr]]:
+        """For each real root and each pair σ ± jω: the root's powers, exp(σt), cos ωt and sin ωt."""
+        waves = []
+        for root in (root for root in self.factor.decimals() if root.imag >= 0):
+            powers, angle = [root**k for k in range(self.factor.degree)], to_sympy(root.imag) * t
+            waves.append((powers, sp.exp(to_sympy(root.real) * t), sp.cos(angle), sp.sin(angle)))
+        return waves
 
     @property
     def needs_decimals(self) -> bool:
@@ -76,31 +90,30 @@ class Mode:
         field, parts = self.factor.field, []
         with mpmath.workdps(80):
             evaluate = Evaluator()
-            rows = [[evaluate(field.expr(c)) for c in coefficients(row[index])[::-1]] for row in self.residues]
-            for root in (root for root in self._roots if root.imag >= 0):
-                angle, inner = to_sympy(root.imag) * t, []
+            rows = [[evaluate(field.expr(c)) for c in coefficients(row[index])] for row in self.residues]
+            for powers, decay, cosine, sine in self._waves:
+                inner = []
                 for k, row in enumerate(rows):
-                    weight = mpmath.polyval(row, root) if row else mpmath.mpf(0)
-                    cosine, sine = (x if abs(x) > abs(weight) * 1e-50 else 0 for x in (weight.real, -weight.imag))
-                    inner += [
-                        to_sympy(cosine * (2 if root.imag else 1)) * t**k * sp.cos(angle),
-                        to_sympy(2 * sine) * t**k * sp.sin(angle),
-                    ]
-                parts.append(sp.exp(to_sympy(root.real) * t) * sp.Add(*inner))
-        return sp.Add(*parts)
+                    weight = mpmath.fdot(row, powers) * (1 if sine is sp.S.Zero else 2)
+                    sizes = (weight.real, -weight.imag)
+                    least = max(map(abs, sizes)) * 1e-50
+                    pairs = zip(sizes, (cosine, sine), strict=True)
+                    inner += [multiply(to_sympy(x), t**k, wave) for x, wave in pairs if abs(x) > least]
+                parts.append(multiply(decay, add(inner)))
+        return add(parts)
 
-    def initial_value(self, index: int) -> Element:
-        """The signal at t = 0, exactly: the residue's trace, by Euler's formula Σ g(p)/f'(p)."""
-        f, residue = self.factor.polynomial, self.residues[0][index]
-        return coefficients(residue if self.over_slope else (residue * derivative(f)).rem(f), self.factor.degree)[-1]
+    def initial_values(self) -> list[Element]:
+        """The signals at t = 0, exactly: each residue's trace, by Euler's formula Σ g(p)/f'(p)."""
+        f, tops = self.factor.polynomial, self.residues[0]
+        if not self.over_slope and self.factor.degree > 1:
+            tops = images(lambda residue: (residue * derivative(f)).rem(f), tops)
+        return [coefficients(x, self.factor.degree)[-1] for x in tops]
 
     def differentiated(self) -> "Mode":
         f, x = self.factor.polynomial, self.factor.field.ring.gens[0]
-        above = [*self.residues[1:], [f.ring.zero] * len(self.residues[0])]
-        rows = [
-            [(x * r + (k + 1) * higher).rem(f) for r, higher in zip(row, above[k], strict=True)]
-            for k, row in enumerate(self.residues)
-        ]
+        rows = [images(lambda r: (x * r).rem(f), row) for row in self.residues]
+        for k, row in enumerate(self.residues[1:]):
+            rows[k] = sums(rows[k], row, k + 1)
         return Mode(self.factor, rows, self.over_slope)
 
 
@@ -112,21 +125,31 @@ def modes(expansion: Expansion) -> list[Mode]:
     ]
 
 
-def mode(factor: Factor, numerators: dict[int, list[Polynomial]]) -> Mode:
+def mode(factor: Factor, numerators: dict[int, Polynomials]) -> Mode:
     """The inverse transform of Σ numerators[k]/factor^k."""
     f = factor.polynomial
+    if factor.degree == 1:
+        zeros = [f.ring.zero] * len(numerators[max(numerators)])
+        scales = [factor.field.element(math.factorial(k)) for k in range(max(numerators))]
+        rows = [numerators.get(k + 1, zeros) for k in range(len(scales))]
+        rows[2:] = [images(methodcaller("quo_ground", x), row) for x, row in zip(scales[2:], rows[2:], strict=True)]
+        return Mode(factor, rows)
     if factor.degree > 2 and not factor.is_numeric and list(numerators) == [1]:
         return Mode(factor, [numerators[1]], over_slope=True)
-    residues = [[f.ring.zero] * len(numerators[max(numerators)]) for _ in range(max(numerators))]
+    residues: dict[int, Polynomials] = {}
     for power, tops in numerators.items():
         series = _reciprocal_series(f, power)
-        for index, top in enumerate(tops):
-            taylor = _taylor(top, power)
-            for order in range(power):
-                k = power - 1 - order
-                total = sum((taylor[j] * series[order - j] for j in range(order + 1)), f.ring.zero).rem(f)
-                residues[k][index] += total.quo_ground(factor.field.element(math.factorial(k)))
-    return Mode(factor, residues)
+        for k in range(power):
+            own = images(partial(_residue, factor, series[: power - k], k), tops)
+            residues[k] = sums(residues[k], own) if k in residues else own
+    return Mode(factor, list(residues.values()))
+
+
+def _residue(factor: Factor, series: list[Polynomial], k: int, top: Polynomial) -> Polynomial:
+    """The last coefficient of the product of two series, over k!."""
+    f = factor.polynomial
+    total = sum(map(mul, _taylor(top, len(series)), reversed(series)), f.ring.zero).rem(f)
+    return total.quo_ground(factor.field.element(math.factorial(k))) if k > 1 else total
 
 
 def markov_parameters(top: list[Any], bottom: list[Any]) -> Iterator[Any]:
@@ -206,6 +229,10 @@ def neat(value: sp.Expr) -> sp.Expr:
 
 def divide(value: sp.Expr, root: sp.Expr) -> sp.Expr:
     """value/root, with a constant's denominator made rational and a parameter's radicand cancelled."""
+    if value.is_Rational and root.is_Rational:
+        return value if root is sp.S.One else value / root
+    if value.is_Rational and (square := root**2).is_Rational and root.is_Pow:
+        return multiply(value / square, root)
     if value.is_number and root.is_number:
         square = sp.expand(root**2)
         rational = sp.expand(value / square) if square.is_Rational and value.is_algebraic else tidy(value / square)

@@ -1,5 +1,7 @@
 """The `symctl` command: its subcommands, gathered in sections."""
 
+import atexit
+import gc
 import os
 import shlex
 import signal
@@ -16,6 +18,7 @@ from symctl.exceptions import unknown
 from symctl.keys import find_name
 from symctl.tasks import TASKS
 from symctl.version import VERSION
+from symctl.workers import collect_rarely
 
 _TOPICS = {
     "Models and responses": ("modelling", "laplace"),
@@ -80,6 +83,9 @@ click.version_option(VERSION, prog_name="symctl", message="%(prog)s %(version)s"
 def main() -> None:
     # The matrices are small, and the threads of the BLAS would only take cores from the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    collect_rarely()
+    # The collection at exit would walk through all of SymPy, only to free what the system frees anyway.
+    atexit.register(gc.freeze)
     # Unwinding, unlike the default death, removes the drafts of outputs.
     for name in ("SIGTERM", "SIGHUP"):
         if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:

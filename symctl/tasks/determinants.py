@@ -2,8 +2,7 @@
 
 import sympy as sp
 
-from symctl.algebra.matrices import Matrix, characteristic_polynomial, identity
-from symctl.algebra.symbols import s
+from symctl.algebra.matrices import Matrix, characteristic_polynomial, pencil
 from symctl.derivation.work import Work
 from symctl.notation.expressions import bracket, join_terms
 from symctl.notation.formulas import minus, operand, times, traced
@@ -32,7 +31,7 @@ def _cross(matrix: Matrix) -> str:
 
 def write_characteristic_polynomial(work: Work, A: Matrix, *, with_matrix: bool = True) -> sp.Expr:
     """Show det(sI - A) and record it."""
-    pencil = s * identity(A.rows) - A
+    matrix = pencil(A)
     if with_matrix:
-        work.show(("sI - A", pencil))
-    return work.result("characteristic_polynomial", r"\det(sI - A)", *expansion(pencil), characteristic_polynomial(A))
+        work.show(("sI - A", matrix))
+    return work.result("characteristic_polynomial", r"\det(sI - A)", *expansion(matrix), characteristic_polynomial(A))

@@ -13,6 +13,7 @@ from functools import partial
 from typing import IO, Any, NoReturn
 
 from symctl.stages import WATCHER, Watcher
+from symctl.workers import collect_rarely
 from symctl.workers.transport import packed, received, send
 
 READY, REACHED, DONE, UNSENDABLE, ENDED = range(5)
@@ -22,6 +23,7 @@ def main() -> NoReturn:
     """Serve over the standard streams, which a stray `print` must then not reach."""
     orders, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    collect_rarely()
     serve(orders, replies)
 
 

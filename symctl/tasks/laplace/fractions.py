@@ -7,10 +7,11 @@ from typing import Any
 
 import sympy as sp
 
+from symctl.algebra.assembly import add, multiply
 from symctl.algebra.fields import Polynomial, coefficients, derivative
 from symctl.algebra.matrices import Matrix
 from symctl.algebra.partial_fractions import Expansion, Term
-from symctl.algebra.symbols import parameters, s
+from symctl.algebra.symbols import parameters
 from symctl.derivation.work import Line, Work
 from symctl.notation.expressions import bracket, join_terms
 from symctl.notation.formulas import at, operand, over, power
@@ -55,8 +56,9 @@ class Fractions:
     def covered(self, term: Term) -> str:
         """What is left when a term's factor is covered up."""
         rest = _cofactor(self, term)
-        is_first = term.power == term.factor.multiplicity
-        return over(self.top, rest) if self.top and is_first else self.quotient(self.polynomials(term.remaining), rest)
+        if self.top and term.power == term.factor.multiplicity:
+            return over(self.top, rest)
+        return self.quotient(self.polynomials(self.expansion.remaining(term)), rest)
 
     @property
     def is_worked(self) -> bool:
@@ -122,7 +124,7 @@ def _linear(work: Work, fractions: Fractions, terms: list[tuple[Term, list[str]]
         work.say(f"At the repeated pole ${place}$, cover up its factor; the lower powers come from derivatives.")
     elif top.factor is next(x for x in fractions.expansion.factors if x.degree == x.multiplicity == 1):
         work.say("At a simple pole, cover up its factor and put the pole into what is left.")
-    tops, lines = top.remaining, list[Line]()
+    tops, lines = fractions.expansion.remainders, list[Line]()
     for order, (term, (name,)) in enumerate(terms):
         value = fractions.polynomials(term.numerators)
         if order:
@@ -170,12 +172,19 @@ def _higher(work: Work, fractions: Fractions, terms: list[tuple[Term, list[str]]
         root = factor.pair.roots[0]
         parts = "real and imaginary parts" if factor.pair.oscillates else "the terms with and without the square root"
         work.say(f"{lead}." if index else f"{lead} and put in one of its roots; then compare {parts}.")
-        value = fractions.polynomials(term.numerators).xreplace({s: root}).applyfunc(sp.expand_mul)
         slope, constant = (fractions.wrap(field.expr(coefficients(x, 2)[k]) for x in term.numerators) for k in (1, 0))
+        value = fractions.wrap(_at_root(a, b, root) for a, b in zip(slope.flat(), constant.flat(), strict=True))
         work.show(
             (f"{operand(root)} {names[0]} + {names[1]}", at(covered, f"s = {tex(root)}"), value),
             rf"{names[0]} = {tex(slope)}, \qquad {names[1]} = {tex(constant)}",
         )
+
+
+def _at_root(slope: sp.Expr, constant: sp.Expr, root: sp.Expr) -> sp.Expr:
+    real, rest = root.as_coeff_Add()
+    if slope.is_Rational and constant.is_Rational and not rest.has(sp.Add):
+        return add([constant + slope * real, multiply(slope, rest)])
+    return sp.expand_mul(slope * root + constant)
 
 
 def sum_tex(expansion: Expansion) -> str:

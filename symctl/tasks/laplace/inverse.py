@@ -113,7 +113,7 @@ def _initial_derivatives(expansion: Expansion, inverted: Inverted) -> tuple[list
     """f(0), f'(0), ... from the signal, and the same from the transform."""
     n, field, modes, own = degree(expansion.denominator), expansion.field, inverted.modes, []
     for _ in range(n + 1):
-        own.append(field.expr(sum((x.initial_value(0) for x in modes), field.domain.zero)))
+        own.append(field.expr(sum((x.initial_values()[0] for x in modes), field.domain.zero)))
         modes = [x.differentiated() for x in modes]
     if not n:
         return [], []

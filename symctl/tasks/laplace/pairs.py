@@ -27,7 +27,8 @@ _HYPERBOLIC = (
 
 @dataclass(frozen=True)
 class Pair:
-    weight: Matrix
+    weight: Matrix | None
+    """None where the working is left out."""
     transform: str
     signal: sp.Expr
 
@@ -52,9 +53,10 @@ def invert(work: Work, fractions: Fractions, symbol: str) -> Inverted:
     for factor in expansion.factors:
         if factor.degree == 2:
             complete_square(work, factor)
-    pairs = [pair for term in expansion.terms if term.factor.degree <= 2 for pair in _pairs(fractions, term)]
+    by_term = [(term, list(_pairs(fractions, term))) for term in expansion.terms if term.factor.degree <= 2]
+    pairs = [pair for _, own in by_term for pair in own]
     if pairs:
-        _write_quadratic_terms(work, fractions)
+        _write_quadratic_terms(work, fractions, by_term)
         work.say("The pairs that are needed:" if len(pairs) > 1 else "The pair that is needed:")
         work.table(
             ((pair.transform, pair.signal) for pair in pairs), ("transform", "function for $t > 0$"), links=[r"\to"]
@@ -66,14 +68,15 @@ def invert(work: Work, fractions: Fractions, symbol: str) -> Inverted:
         work.say("Term by term, that gives" if len(pairs) > 1 else "So")
         weighted = _weighted(pairs, [tex(pair.signal) for pair in pairs])
         work.show((symbol, weighted))
-    require_defined(work, [*exact, *(c for x in expansion.factors for c in x.coefficients)])
+    if expansion.field.generators:
+        require_defined(work, [*exact.flat(), *(c for x in expansion.factors for c in x.coefficients)])
     return Inverted(found, exact, real_form)
 
 
-def _write_quadratic_terms(work: Work, fractions: Fractions) -> None:
+def _write_quadratic_terms(work: Work, fractions: Fractions, by_term: list[tuple[Term, list[Pair]]]) -> None:
     lines = []
-    for term in fractions.expansion.terms:
-        if term.factor.degree == 2 and fractions.is_worked and (own := list(_pairs(fractions, term))):
+    for term, own in by_term:
+        if term.factor.degree == 2 and fractions.is_worked and own:
             top, below = fractions.polynomials(term.numerators), term.factor.expr**term.power
             whole = tex(top[0] / below) if fractions.size == 1 else fractions.quotient(top, below)
             if whole != (split := _weighted(own, [pair.transform for pair in own])):
@@ -110,7 +113,7 @@ def _pairs(fractions: Fractions, term: Term) -> Iterator[Pair]:
     factor, field = term.factor, fractions.expansion.field
     if factor.degree == 1:
         below, scale = tex(factor.expr), sp.factorial(term.power - 1)
-        units = [(field.ring.one, scale, [x.LC for x in term.numerators])]
+        units = [(field.ring.one, scale, [coefficients(x, 1)[0] for x in term.numerators])]
     else:
         below, scale = _completed(factor), factor.pair.offset if term.power == 1 else sp.S.One
         centre = field.element(factor.pair.centre)
@@ -125,12 +128,14 @@ def _pairs(fractions: Fractions, term: Term) -> Iterator[Pair]:
             signal = mode(factor, {term.power: [unit]}).signal(0)
             if scale != 1:
                 signal = sp.Mul(*(x for x in sp.Mul.make_args(signal) if x.has(t)))
-            yield Pair(fractions.wrap(divide(field.expr(x), scale) for x in weights), transform, signal)
+            weight = fractions.wrap(divide(field.expr(x), scale) for x in weights) if fractions.is_worked else None
+            yield Pair(weight, transform, signal)
 
 
 def _weighted(pairs: list[Pair], functions: list[str]) -> str:
     terms = []
     for pair, function in zip(pairs, functions, strict=True):
+        assert pair.weight is not None
         if pair.weight.shape != (1, 1):
             terms.append(tex(pair.weight) + f" {operand(function)}" * (function != "1"))
         else:

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from symctl.algebra.assembly import multiply
 from symctl.algebra.fields import coefficients_of, degree
-from symctl.algebra.matrices import Matrix, adjugate_terms, characteristic_polynomial, identity, polynomial_matrix
+from symctl.algebra.matrices import Matrix, adjugate_terms, characteristic_polynomial, pencil, polynomial_matrix
 from symctl.algebra.partial_fractions import expand
 from symctl.algebra.roots import Factor, factors_of
 from symctl.algebra.symbols import s
@@ -58,22 +59,25 @@ def write_resolvent(work: Work, A: Matrix, why: str) -> Resolvent:
 
     adjugate = _adjugate(work, A)
     lead = coefficients_of(polynomial)[-1]
-    written = rf"\frac{{1}}{{{factored_tex(factors, lead)}}}" + f" {tex(adjugate)}" * (adjugate != Matrix([1]))
-    short = tex(adjugate) if length(tex(adjugate)) <= LONGEST_ADJUGATE / 2 else ADJUGATE
+    whole = tex(adjugate)
+    written = rf"\frac{{1}}{{{factored_tex(factors, lead)}}}" + f" {whole}" * (whole != "1")
+    short = whole if length(whole) <= LONGEST_ADJUGATE / 2 else ADJUGATE
     work.say("Dividing by the determinant gives the resolvent.")
     work.show((RESOLVENT, rf"\frac{{1}}{{{denominator_tex(factors, lead)}}}" + f" {short}" * (short != "1")))
-    below = lead * sp.Mul(*(factor.expr**factor.multiplicity for factor in factors))
-    matrix = work.value("resolvent", adjugate.applyfunc(lambda x: x / below), written)
-    if not all(x.is_rational_function(s) for x in matrix):
+    reciprocal = 1 / (lead * sp.Mul(*(factor.expr**factor.multiplicity for factor in factors)))
+    matrix = work.value("resolvent", adjugate.applyfunc(lambda x: multiply(x, reciprocal)), written)
+    if work.is_replaced("resolvent", "adjugate") and not all(x.is_rational_function(s) for x in matrix):
         raise InputError("each entry of the resolvent must be a rational function of s")
     return Resolvent(matrix, adjugate, polynomial, factors)
 
 
 def _write_determinant(work: Work, A: Matrix) -> sp.Expr:
-    polynomial = characteristic_polynomial(A)
-    if not polynomial.free_symbols - {s} or not long_factor(factors := factors_of(polynomial, work.assumptions)):
+    if not A.free_symbols:
         return write_characteristic_polynomial(work, A)
-    work.show(("sI - A", s * identity(A.rows) - A))
+    polynomial = characteristic_polynomial(A)
+    if not long_factor(factors := factors_of(polynomial, work.assumptions)):
+        return write_characteristic_polynomial(work, A)
+    work.show(("sI - A", pencil(A)))
     work.say("Expanded, the determinant is long, so one factor of it is given a name.")
     work.show((r"\det(sI - A)", denominator_tex(factors)))
     write_long_factor(work, factors)
@@ -110,13 +114,14 @@ def _adjugate(work: Work, A: Matrix) -> Matrix:
 
 
 def write_transition(work: Work, resolvent: Resolvent, subject: str = "") -> tuple[Fractions, Inverted]:
-    expansion = expand(list(resolvent.matrix), work.assumptions)
+    expansion = expand(resolvent.matrix.flat(), work.assumptions)
     fractions = Fractions(expansion, resolvent.matrix.shape, RESOLVENT, subject=subject)
-    top = fractions.polynomials(expansion.remainders)
-    if fractions.size > 1 and top == resolvent.adjugate:
-        fractions = replace(fractions, top=ADJUGATE)
     order = sum(factor.degree * factor.multiplicity for factor in resolvent.factors)
-    if degree(expansion.denominator) < order and not work.is_replaced("resolvent"):
+    cancels = degree(expansion.denominator) < order and not work.is_replaced("resolvent")
+    if fractions.size > 1 and fractions.is_worked and fractions.polynomials(expansion.remainders) == resolvent.adjugate:
+        fractions = replace(fractions, top=ADJUGATE)
+    if cancels:
+        top = fractions.polynomials(expansion.remainders)
         work.say("Every entry shares a factor with the determinant, which cancels.")
         work.show((RESOLVENT, fractions.quotient(top, denominator_tex(expansion.factors))))
     write_fractions(work, fractions)

@@ -3,9 +3,10 @@
 import mpmath
 import sympy as sp
 
-from symctl.algebra.fields import coefficients_of
+from symctl.algebra.fields import Element, coefficients, coefficients_of
+from symctl.algebra.linear_maps import Batch, list_product, whole_numbers
 from symctl.algebra.matrices import Matrix, identity
-from symctl.algebra.numeric import PRECISIONS, Evaluator, Point, close
+from symctl.algebra.numeric import PRECISIONS, Evaluator, Number, Point, close
 from symctl.algebra.roots import all_roots, are_roots
 from symctl.algebra.signals import Mode
 from symctl.algebra.symbols import parameters, t
@@ -36,7 +37,7 @@ def derive(work: Work, A: Matrix) -> None:
     write_answer(work, "This is the sum of the terms." + rounded, (r"\Phi(t)", inverted.real_form, RESOLVENT))
     transition = work.value("transition_matrix", inverted.exact)
 
-    points = work.assumptions.points(parameters(A, transition), 2)
+    points = work.assumptions.points(parameters(A, *fractions.expansion.field.generators), 2)
     roots = all_roots(factors, decimals=True)
     _verify(work, A, fractions, inverted)
     work.verify(
@@ -51,12 +52,15 @@ def derive(work: Work, A: Matrix) -> None:
 
 def _verify(work: Work, A: Matrix, fractions: Fractions, inverted: Inverted) -> None:
     field, entries = fractions.expansion.field, range(A.rows**2)
-    start = fractions.wrap(
-        field.expr(sum((x.initial_value(k) for x in inverted.modes), field.domain.zero)) for k in entries
-    )
+    starts = [x.initial_values() for x in inverted.modes]
+    start = fractions.wrap(field.expr(sum((x[k] for x in starts), field.domain.zero)) for k in entries)
     slopes = [x.differentiated() for x in inverted.modes]
     try:
-        solves = all(_times(A, x) == slope.residues for x, slope in zip(inverted.modes, slopes, strict=True))
+        a = [field.element(x) for x in A.flat()]
+        a, scale = whole_numbers(a) if field.is_rational else (a, 1)
+        solves = all(
+            _is_product(_rows(a, A.rows), scale, x, slope) for x, slope in zip(inverted.modes, slopes, strict=True)
+        )
     except (sp.CoercionFailed, ValueError):
         solves = False
     work.verify(
@@ -73,18 +77,26 @@ def _verify(work: Work, A: Matrix, fractions: Fractions, inverted: Inverted) -> 
         work.show((r"\dot{\Phi}(t)", r"A\Phi(t)", slope))
 
 
-def _times(A: Matrix, mode: Mode) -> list[list[sp.Expr]]:
-    """A times each of the mode's matrices of residues."""
-    field, n = mode.factor.field, A.rows
-    a = field.matrix(A).to_list()
-    return [
-        [
-            sum((row[k * n + j].mul_ground(a[i][k]) for k in range(n)), field.ring.zero)
-            for i in range(n)
-            for j in range(n)
-        ]
-        for row in mode.residues
-    ]
+def _is_product(entries: list[list[Element]], scale: int, mode: Mode, result: Mode) -> bool:
+    """Whether A, which is entries/scale, times each of the mode's matrices of residues gives the other's."""
+    field, n, size = mode.factor.field, len(entries), mode.factor.degree
+    for own, wanted in zip(mode.residues, result.residues, strict=True):
+        if field.is_rational:
+            a, b = Batch.of(own, size), Batch.of(wanted, size)
+            left, right = (
+                [x * b.below for row in a.rows for x in row],
+                [x * a.below * scale for row in b.rows for x in row],
+            )
+        else:
+            left, right = ([c for x in row for c in coefficients(x, size)] for row in (own, wanted))
+        if list_product(entries, _rows(left, n)) != _rows(right, n):
+            return False
+    return True
+
+
+def _rows(entries: list[Element], count: int) -> list[list[Element]]:
+    width = len(entries) // count
+    return [entries[k * width : (k + 1) * width] for k in range(count)]
 
 
 def matches_exponential(A: Matrix, transition: Matrix, point: Point) -> bool:
@@ -92,6 +104,20 @@ def matches_exponential(A: Matrix, transition: Matrix, point: Point) -> bool:
         with mpmath.workdps(digits):
             a = Evaluator(point).matrix(A)
             time = 0.7 / (mpmath.norm(a) or 1)
-            if close(list(Evaluator({**point, t: time}).matrix(transition)), list(mpmath.expm(a * time))):
+            if close(list(map(Evaluator({**point, t: time}), transition.flat())), _series(a * time)):
                 return True
     return False
+
+
+def _series(a: mpmath.matrix) -> list[Number]:
+    """The entries of exp(a) for a norm below 1, summed in fixed point to the working precision."""
+    if any(x.imag for x in a):
+        return list(mpmath.expm(a))
+    bits, n = mpmath.mp.prec + 10, a.rows
+    fixed = _rows([int(mpmath.ldexp(x.real, bits)) for x in a], n)
+    term, k = [[(i == j) << bits for j in range(n)] for i in range(n)], 0
+    terms = [term]
+    while any(abs(x) > 1 for row in term for x in row):
+        k += 1
+        terms.append(term := [[(x >> bits) // k for x in row] for row in list_product(fixed, term)])
+    return [mpmath.ldexp(sum(x[i][j] for x in terms), -bits) for i in range(n) for j in range(n)]

@@ -61,7 +61,13 @@ def write_long_factor(work: Work, factors: Sequence[Factor]) -> None:
 
 
 def _sums(values: Iterable[sp.Basic]) -> set[sp.RootSum]:
-    return {x for value in values for x in value.atoms(sp.RootSum) if x.poly.free_symbols}
+    waiting, found = list(values), set()
+    while waiting:
+        if isinstance(value := waiting.pop(), sp.RootSum):
+            found.add(value)
+        else:
+            waiting += value.values() if value.is_Matrix else value.args
+    return {x for x in found if x.poly.free_symbols}
 
 
 def is_unreadable(signal: sp.Basic) -> bool:

@@ -1,0 +1,157 @@
+"""The rows of the table: what each one measures, and its target."""
+
+import random
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+
+from benchmarks import inputs
+from benchmarks.processes import ROOT, CappedError, FailedError, peak_megabytes, python, trial
+from benchmarks.solvers import OWN, SOLVERS
+
+CAP = 20.0
+FEW_PROBLEMS = 20
+# A measurement is not repeated once it has had this many seconds.
+_ENOUGH = 10.0
+
+
+@dataclass(frozen=True)
+class Line:
+    job: str
+    own: str
+    beside: str
+    ratio: str
+    target: str
+    is_met: bool
+
+
+@dataclass(frozen=True)
+class Run:
+    seed: int
+    repeats: int
+    cpu: bool
+    folder: Path
+
+    @property
+    def draw(self) -> random.Random:
+        """A new generator, so that a row's input does not depend on the rows before it."""
+        return random.Random(self.seed)
+
+    def least(self, measure: Callable[[], float], *known: float) -> float:
+        """Whatever else the machine does can only add time."""
+        times = list(known)
+        while len(times) < self.repeats and sum(times) < _ENOUGH:
+            times.append(measure())
+        return min(times)
+
+    def command(self, *arguments: str) -> float:
+        return self.least(lambda: python("-m", "symctl", *arguments, cpu=self.cpu))
+
+    @cached_property
+    def import_seconds(self) -> float:
+        return self.least(lambda: python("-c", "import sympy", cpu=self.cpu))
+
+
+def _beside_peers(
+    label: str, job: str, target: int, make: Callable[[random.Random], inputs.Inputs], run: Run
+) -> Iterator[Line]:
+    given = make(run.draw)
+    own = trial(job, OWN, given, CAP)
+    seconds = run.least(lambda: trial(job, OWN, given, CAP).seconds, own.seconds)
+    right, capped = dict[str, float](), list[str]()
+    for peer in (name for name in SOLVERS[job] if name != OWN):
+        try:
+            # Once a peer is slower than another that is right, its time no longer matters.
+            theirs = trial(job, peer, given, min(right.values(), default=CAP))
+        except FailedError as error:
+            capped += [peer] * isinstance(error, CappedError)
+            print(f"{label}: {peer}: {error}", file=sys.stderr)
+            continue
+        if theirs.agrees_with(own):
+            right[peer] = theirs.seconds
+        else:
+            print(f"{label}: {peer}: its answer differs from symctl's", file=sys.stderr)
+    if right:
+        peer = min(right, key=right.__getitem__)
+        best = run.least(lambda: trial(job, peer, given, 2 * CAP).seconds, right[peer])
+        beside, ratio = f"{peer}, {best:.3g} s", f"{best / seconds:.3g}× faster"
+    elif capped:
+        best, beside, ratio = CAP, f"no answer to compare in {CAP:g} s", f"over {CAP / seconds:.3g}× faster"
+    else:
+        raise FailedError("no peer gave an answer that agrees")
+    yield Line(label, f"{seconds:.3g} s", beside, ratio, f"≥ {target}×", best >= target * seconds)
+
+
+def _beside_import(label: str, target: int, run: Run, *arguments: str) -> Line:
+    seconds, unit = run.command(*arguments), run.import_seconds
+    beside = f"`import sympy`, {unit:.3g} s"
+    return Line(label, f"{seconds:.3g} s", beside, f"{seconds / unit:.3g}×", f"≤ {target}×", seconds <= target * unit)
+
+
+def _flags(given: inputs.Inputs) -> list[str]:
+    return [f"--{name}={value}" for name, value in given.items()]
+
+
+def _routh(run: Run) -> Iterator[Line]:
+    yield _beside_import(
+        "command: textbook Routh problem", 2, run, "stability", *_flags(inputs.stable_range(run.draw, 3))
+    )
+
+
+def _pdf(run: Run) -> Iterator[Line]:
+    given, target = _flags(inputs.rational_eigenvalues(run.draw, 3)), str(run.folder / "sheet.pdf")
+    yield _beside_import("command: PDF without figures", 3, run, "transition-matrix", *given, "-o", target)
+
+
+def _range_40(run: Run) -> Iterator[Line]:
+    given = _flags(inputs.stable_range(run.draw, 40))
+    yield _beside_import("command: stable range, degree 40", 10, run, "stability", *given)
+
+
+def _irreducible(run: Run) -> Iterator[Line]:
+    given = _flags(inputs.irreducible(run.draw, 12))
+    yield _beside_import("command: e^{At}, n = 12, irreducible", 10, run, "transition-matrix", *given)
+
+
+def _book(run: Run) -> Iterator[Line]:
+    chapters = [str(path) for path in sorted(ROOT.glob("worked/*.toml"))]
+    arguments = ("solve", *chapters, "-o", str(run.folder / "book.pdf"))
+    yield _beside_import("the book, with figures: time", 40, run, *arguments)
+    memory = peak_megabytes("-m", "symctl", *arguments)
+    yield Line("the book, with figures: memory", f"{memory:.0f} MB", "", "", "< 500 MB", memory < 500)
+
+
+def _scaling(run: Run) -> Iterator[Line]:
+    times, memories = [], []
+    for count in (FEW_PROBLEMS, 10 * FEW_PROBLEMS):
+        file = run.folder / f"{count}.toml"
+        file.write_text(inputs.exercises(run.draw, count), encoding="utf-8")
+        arguments = ("solve", str(file), "-o", str(file.with_suffix(".pdf")))
+        times.append(run.command(*arguments))
+        memories.append(peak_megabytes("-m", "symctl", *arguments))
+    for name, (few, many), unit, target in (("time", times, "s", 11), ("memory", memories, "MB", 2)):
+        label, beside = f"{10 * FEW_PROBLEMS} problems to a PDF: {name}", f"{FEW_PROBLEMS} problems, {few:.3g} {unit}"
+        yield Line(label, f"{many:.3g} {unit}", beside, f"{many / few:.3g}×", f"≤ {target}×", many <= target * few)
+
+
+ROWS: dict[str, Callable[[Run], Iterator[Line]]] = {
+    "range-12": partial(_beside_peers, "stable range, degree 12", "range", 50, partial(inputs.stable_range, degree=12)),
+    "rational-12": partial(
+        _beside_peers,
+        "e^{At}, n = 12, rational eigenvalues",
+        "transition",
+        20,
+        partial(inputs.rational_eigenvalues, n=12),
+    ),
+    "pair-4": partial(_beside_peers, "e^{At}, n = 4, repeated complex pair", "transition", 50, inputs.repeated_pair),
+    "riccati": partial(_beside_peers, "exact 2×2 Riccati", "riccati", 5, inputs.filter_problem),
+    "margins": partial(_beside_peers, "exact margins, order 3", "margins", 100, inputs.third_order_loop),
+    "routh": _routh,
+    "pdf": _pdf,
+    "range-40": _range_40,
+    "irreducible-12": _irreducible,
+    "book": _book,
+    "scaling": _scaling,
+}
