@@ -10,6 +10,7 @@ from symctl.algebra.assumptions import Assumptions
 from symctl.algebra.symbols import parameters
 from symctl.declaration import Input, Kind, Task
 from symctl.derivation.blocks import Block, Display, Prose
+from symctl.derivation.record import NO_PARAMETER
 from symctl.derivation.work import LONGEST_ANSWER
 from symctl.notation.formulas import length
 from symctl.notation.prefixes import with_prefix
@@ -19,7 +20,6 @@ from symctl.notation.units import UNITS, with_unit
 from symctl.notation.values import in_sentence, roots_tex, tex
 from symctl.reading.reader import parts
 
-_NO_PARAMETER = "Parameters: none."
 _BRACES = str.maketrans("", "", "{} ")
 
 
@@ -45,7 +45,7 @@ def given(task: Task, inputs: Mapping[str, Any], assumptions: Assumptions) -> tu
             formulas += numbered_roots(inputs[name], spec.symbol, decimals=False)
         elif not spec.choices and latex.translate(_BRACES) != spec.symbol.translate(_BRACES):
             formulas.append(f"{spec.symbol} = " * bool(spec.symbol) + _with_unit(spec, inputs[name], latex))
-    note = f"Parameter{'s' * (len(used) > 1)}: {in_sentence(used)}." if used else _NO_PARAMETER
+    note = f"Parameter{'s' * (len(used) > 1)}: {in_sentence(used)}." if used else NO_PARAMETER
     if assumptions.condition != sp.true:
         note += f" Assumed: {in_sentence(assumptions.condition)}."
     return *equations, *[Display((r", \qquad ".join(formulas),))] * bool(formulas), Prose(note)
@@ -53,7 +53,7 @@ def given(task: Task, inputs: Mapping[str, Any], assumptions: Assumptions) -> tu
 
 def asked(task: Task, inputs: Mapping[str, Any], assumptions: Assumptions) -> tuple[Block, ...]:
     """For some of the inputs only, which cannot tell that the problem has no parameter."""
-    return tuple(block for block in given(task, inputs, assumptions) if block != Prose(_NO_PARAMETER))
+    return tuple(block for block in given(task, inputs, assumptions) if block != Prose(NO_PARAMETER))
 
 
 def _with_unit(spec: Input, value: Any, latex: str) -> str:

@@ -8,6 +8,8 @@ from symctl.derivation.blocks import Block, Box, Display, Image, Plain, Prose, T
 from symctl.derivation.figures import Figure
 from symctl.notation.style import Style, current_style
 
+NO_PARAMETER = "Parameters: none."
+
 
 @dataclass(frozen=True)
 class Step:

@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 
 from symctl.derivation.blocks import Image
-from symctl.derivation.record import Chapter
+from symctl.derivation.record import NO_PARAMETER, Chapter
 from symctl.rendering.options import Options
 from symctl.rendering.outline import Item, outline, paper_of
+from symctl.rendering.paragraphs import Paragraph
 
 Files = dict[str, bytes]
+# In the terminal it confirms how the input was read; on a handout it says nothing.
+_NO_PARAMETER = Paragraph.of(NO_PARAMETER)
 
 
 def rendered(chapters: Sequence[Chapter], extension: str, options: Options, folder: str) -> tuple[bytes, Files]:
@@ -24,7 +27,8 @@ def rendered(chapters: Sequence[Chapter], extension: str, options: Options, fold
         from symctl.rendering.matlab_script import to_script
 
         return to_script(chapters).encode(), {}
-    items, paper = list(outline(chapters, options)), paper_of(chapters, options)
+    items = [item for item in outline(chapters, options) if item != _NO_PARAMETER]
+    paper = paper_of(chapters, options)
     if extension == ".html":
         from symctl.rendering.html import to_html
 

@@ -11,6 +11,7 @@ from symctl.rendering.outline import Answer, Contents, Heading, Item, Title
 from symctl.rendering.page import (
     MOST_UNBROKEN_ROWS,
     asset,
+    floats,
     is_long,
     page_rows,
     page_table,
@@ -37,6 +38,11 @@ def to_latex(items: Sequence[Item], paper: str, names: Mapping[Image, str]) -> s
 def _joined(items: Sequence[Item], names: Mapping[Image, str], *, boxed: bool) -> str:
     """A display belongs to the paragraph before it, so no empty line comes between them."""
     written = [_image(item, names[item]) if isinstance(item, Image) else _item(item, boxed) for item in items]
+    floating, barriers = floats(items)
+    for k in floating:
+        written[k] = written[k].replace("{drawing}", "{floating}")
+    for k in barriers:
+        written[k] = f"\\placefigures\n{written[k]}"
     return "".join(
         ("\n" if x.startswith((r"\begin{align", r"\begin{long", r"\begin{short")) or not k else "\n\n") + x
         for k, x in enumerate(written)

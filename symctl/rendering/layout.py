@@ -36,7 +36,9 @@ def lay_out(display: Display, width: float, measure: Measure) -> list[Row]:
     widest = max(measure(nodes[len(head) :]) for nodes, head in zip(formulas, heads, strict=True))
     sizes = [measure(head) for head in heads]
     is_ragged = indent - min(sizes) > width / 9 or not all(heads)
-    if len(formulas) > 1 and (is_ragged or (indent + widest > width and indent > width / 5)):
+    # A list of equations is no chain, so what wraps does not belong under its first relation.
+    is_list = any(len(_split(nodes, _CLAUSE)) > 1 for nodes in formulas if indent + widest > width)
+    if is_list or (len(formulas) > 1 and (is_ragged or (indent + widest > width and indent > width / 5))):
         return [row for nodes in formulas for row in _flush_left(nodes, width, measure)]
     rows = []
     for nodes, head in zip(formulas, heads, strict=True):

@@ -17,6 +17,7 @@ from symctl.rendering.statements import statement_items
 GREEN, AMBER, RED = "1e6b3c", "8a5200", "a3141e"
 _COLOURS = {"correct": GREEN, "rounded": GREEN, "wrong": RED}
 _DETAILS = ("course", "author", "date")
+_NAMED = re.compile(r"(example|exercise|problem|question)[-_ ]?([0-9]+(?:[-_.][0-9]+)*[a-z]?)", re.IGNORECASE)
 _DRAWN = ("bode", "nichols", "nyquist", "root-locus", "op-amp")
 """The tasks whose figures are part of the answer."""
 
@@ -143,13 +144,19 @@ def _answers(record: Record) -> Iterator[Step]:
 
 def _exercise(exercise: Exercise, number: int, show: str) -> Iterator[Item]:
     is_document = any(record.marking and record.marking.counts is not None for record in exercise.records)
-    name = f"Problem {number}" + f" ({exercise.id})" * (exercise.id != str(number))
-    yield Heading(1, one_line(exercise.id if is_document else name))
+    yield Heading(1, one_line(exercise.id if is_document else _name(exercise.id, number)))
     yield from _question(exercise.statement, exercise.image)
     for record in exercise.records:
         if exercise.has_parts and record.id != exercise.id:
             yield Heading(2, f"Part ({record.id.rpartition('.')[2]})")
         yield from _record(shown(record, show), show)
+
+
+def _name(id: str, number: int) -> str:
+    """An id such as exercise-2-1 is a name already: Exercise 2.1."""
+    if named := _NAMED.fullmatch(id):
+        return f"{named[1].capitalize()} {re.sub('[-_]', '.', named[2])}"
+    return f"Problem {number}" + f" ({id})" * (id != str(number))
 
 
 def _question(statement: Prose | Plain | None, image: Image | None) -> Iterator[Item]:

@@ -1,11 +1,13 @@
 """What the typeset outputs share: the room on the page."""
 
 import re
+from collections.abc import Sequence
 from importlib.resources import files
 
 from symctl.derivation.blocks import Display, Table
+from symctl.derivation.figures import Figure
 from symctl.rendering.layout import Row, lay_out, table_or_display
-from symctl.rendering.outline import Answer
+from symctl.rendering.outline import Answer, Heading, Item, Title
 from symctl.rendering.tree import Shape, source
 from symctl.rendering.widths import PAGE_WIDTH, height, width
 
@@ -14,6 +16,8 @@ COLUMN_GAP = 1.4
 TALLEST_BOX = 28
 TALLEST_UNBROKEN = 9
 MOST_UNBROKEN_ROWS = 12
+FIRST_FLOATING_STEP = 4
+"""A figure of an earlier step stays in place: at the top of its page it could stand above its own problem."""
 
 
 def asset(name: str) -> str:
@@ -26,6 +30,24 @@ def page_rows(display: Display, *, boxed: bool) -> list[Row]:
 
 def page_table(table: Table) -> Table | Display:
     return table_or_display(table, PAGE_WIDTH - COLUMN_GAP, width, COLUMN_GAP)
+
+
+def floats(items: Sequence[Item]) -> tuple[set[int], set[int]]:
+    """The places of the figures that may move to leave no gap, and of the headings that they must not pass.
+
+    A figure that has a step to itself, with one sentence, stays there.
+    """
+    figures, barriers, steps, is_pending = set(), set(), 0, False
+    for k, item in enumerate(items):
+        if isinstance(item, Heading) and item.level == 3:
+            steps += 1
+        elif isinstance(item, Heading | Title):
+            barriers |= {k} if is_pending else set()
+            steps, is_pending = 0, False
+        elif isinstance(item, Figure) and steps >= FIRST_FLOATING_STEP and not isinstance(items[k - 2], Heading):
+            figures.add(k)
+            is_pending = True
+    return figures, barriers
 
 
 def is_long(box: Answer) -> bool:

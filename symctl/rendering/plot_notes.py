@@ -22,8 +22,10 @@ def place_notes(drawing: Drawing, frame: Frame, notes: list[tuple[str, Places]],
         inside = np.clip(centres, frame.low + half + 2, frame.high - half - 2)
         cost = _DISTANCES / 5 + abs(inside - centres).sum(axis=1) / 4
         cost += 1.5 * (abs(ink - inside[:, None]) <= half + 1.5).all(axis=2).sum(axis=1)
+        leaders = np.linspace(place, inside, 12)
         for centre, other in taken:
             cost += 200 * (abs(inside - centre) < half + other + 1.5).all(axis=1)
+            cost += 50 * (abs(leaders - centre) < other).all(axis=2).any(axis=0)
         centre = inside[cost.argmin()]
         taken.append((centre, half))
         drawing.add(Ink(thickness=0, fill=WHITE), corners(*(centre - half), *(centre + half)))

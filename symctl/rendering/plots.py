@@ -34,7 +34,7 @@ def drawing_of(figure: Figure) -> Drawing:
 def _frames(drawing: Drawing, panels: Sequence[Panel], columns: int) -> list[tuple[Frame, Panel]]:
     """Name the axes, and give each panel the room that is left. The panels of a column share their edges."""
     rows = [panels[k : k + columns] for k in range(0, len(panels), columns)]
-    tall = (240 if panels[0].is_plane else 175) if len(panels) == 1 else 128
+    tall = (220 if panels[0].is_plane else 160) if len(panels) == 1 else 120
     cell, found = (WIDTH + 8) / columns, []
     margins = [max(_left_margin(x, tall, cell) for x in panels[k::columns]) for k in range(columns)]
     for row in reversed(rows):

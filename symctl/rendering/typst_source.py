@@ -8,6 +8,7 @@ from symctl.rendering.outline import Answer, Contents, Heading, Item, Title, tit
 from symctl.rendering.page import (
     MOST_UNBROKEN_ROWS,
     asset,
+    floats,
     is_long,
     page_rows,
     page_table,
@@ -33,14 +34,15 @@ def to_typst(items: Sequence[Item], paper: str, names: Mapping[Image, str]) -> s
 
 def _joined(items: Sequence[Item], names: Mapping[Image, str], *, boxed: bool) -> str:
     """A sentence stays on the page of the display that it leads into."""
-    written = []
-    for item, following in zip(items, [*items[1:], None], strict=False):
-        is_led = isinstance(following, Display | Table | Answer | Figure | Image)
+    written, (floating, barriers) = [], floats(items)
+    for k, (item, following) in enumerate(zip(items, [*items[1:], None], strict=False)):
+        is_led = isinstance(following, Display | Table | Answer | Figure | Image) and k + 1 not in floating
         leads = isinstance(item, Paragraph) and (
             is_led or (isinstance(following, Heading) and following.text == "Part (a)")
         )
         markup = f"#picture({string(names[item])}, {item.width}pt)" if isinstance(item, Image) else _item(item, boxed)
-        written.append(f"#lead[{markup}]" if leads else markup)
+        written += ["#place.flush()"] * (k in barriers)
+        written.append(f"#floating[{markup}]" if k in floating else f"#lead[{markup}]" if leads else markup)
     return "\n\n".join(written)
 
 

@@ -5,6 +5,8 @@ import re
 from symctl.rendering.paragraphs import Paragraph
 from symctl.rendering.typst_maths import maths, string
 
+LONGEST_UNBROKEN = 24
+
 
 def plain(text: str) -> str:
     """A word too long for a line may break anywhere."""
@@ -12,8 +14,13 @@ def plain(text: str) -> str:
     return "#sym.zws;".join(f"#{string(piece)};" for piece in pieces)
 
 
+def _inline(latex: str) -> str:
+    """A short equation is not broken over two lines."""
+    return f"#box(${maths(latex)}$);" if "=" in latex and len(latex) <= LONGEST_UNBROKEN else f"${maths(latex)}$"
+
+
 def paragraph(item: Paragraph) -> str:
-    return "".join(f"${maths(x)}$" if is_maths else plain(x) for is_maths, x in item.spans)
+    return "".join(_inline(x) if is_maths else plain(x) for is_maths, x in item.spans)
 
 
 def prose(text: str) -> str:

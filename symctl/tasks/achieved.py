@@ -1,4 +1,4 @@
-"""The table of asked against achieved, with which every design ends."""
+"""The table of required and achieved performance, with which every design ends."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -59,7 +59,10 @@ def measured(value: sp.Expr | None, unit: str = "") -> str:
 
 def write_achieved(work: Work, goals: Sequence[Goal], *, stable: bool, stable_before: bool | None = None) -> list[Goal]:
     """Write the step and hand back the goals that are missed. `stable_before` adds a column for the loop before."""
-    work.step("Asked against achieved", "These figures are computed on the real loop.")
+    has_demands = any(goal.asked is not None for goal in goals)
+    work.step(
+        "Performance", f"The design is now evaluated on the actual loop{', against its specification' * has_demands}."
+    )
     rows = [[r"\text{stable}", _yes(True), _yes(bool(stable_before)), _yes(stable), _yes(stable)]]
     for goal in goals:
         is_asked = goal.asked is not None
@@ -72,10 +75,17 @@ def write_achieved(work: Work, goals: Sequence[Goal], *, stable: bool, stable_be
                 _yes(stable and goal.is_met) if is_asked else "",
             ]
         )
-    header = ["", "asked", "before", "achieved", "met"]
-    shown = [k for k, title in enumerate(header) if title != "before" or stable_before is not None]
+    header = ["", "required", "before", "achieved", "met"]
+    shown = [k for k, x in enumerate((True, has_demands, stable_before is not None, True, has_demands)) if x]
     work.table(([row[k] for k in shown] for row in rows), [header[k] for k in shown])
     return [goal for goal in goals if goal.asked is not None and not (stable and goal.is_met)]
+
+
+def verdict_on(missed: Sequence[Goal]) -> str:
+    if not missed:
+        return "The design meets its specification."
+    *others, last = (goal.name for goal in missed)
+    return f"The design misses the required {', '.join(others)}{' and ' * bool(others)}{last}."
 
 
 def _yes(holds: bool) -> str:

@@ -31,13 +31,19 @@ def kept_result(work: Work, name: str, symbol: str, *sides: object, unit: str = 
     """Show `symbol = working = value ≈ decimal`, and go on as `kept` does."""
     *working, value = sides
     assert isinstance(value, sp.Expr)
-    if is_exact(value):
+    if is_exact(legible(value)):
         before = [side for side in working if tex(side).replace(" ", "") != tex(value).replace(" ", "")]
         if before or symbol != tex(value):
             work.show((symbol, *before, tex(value) + decimal_side(value) + unit))
     else:
-        work.show(" = ".join([symbol, *map(tex, working)]) + rf" \approx {tex(value)}{unit}")
+        work.show(" = ".join([symbol, *map(tex, working)]) + rf" \approx {tex(legible(value))}{unit}")
     return kept(work, name, value)
+
+
+def legible(value: sp.Expr) -> sp.Expr:
+    """A constant with a logarithm under a root, as all that follows from an overshoot has, is shown as a decimal."""
+    is_opaque = value.is_number and any(x.base.has(sp.log) and not x.exp.is_Integer for x in value.atoms(sp.Pow))
+    return value.evalf(DIGITS) if is_opaque else value
 
 
 def kept_transfer(work: Work, name: str, tf: TransferFunction) -> TransferFunction:

@@ -47,7 +47,7 @@ def test_the_zero_is_blamed_and_ip_meets_the_specification():
     asked = {"overshoot": 0.05, "rise_time": 0.2}
     text, found = text_of(symctl.pi(plant="10/(3s+1)", **asked)), achieved(10 / (3 * s + 1), **asked)
     assert f"overshoot is {100 * found['overshoot']:.2f}%" in text
-    assert "misses the overshoot" in text and "The method ip meets" in text
+    assert "misses the required overshoot" in text and "An IP controller meets" in text
     assert achieved(10 / (3 * s + 1), method="ip", **asked)["overshoot"] == pytest.approx(0.05, abs=1e-5)
 
 

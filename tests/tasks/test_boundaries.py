@@ -19,18 +19,19 @@ R, z = sp.Rational, sp.Symbol("z")
     [
         (
             {"plant": "K/(s(s+2)(s+3))"},
-            "K < 0 1 on the right K = 0 a root at the origin 0 < K < 30 none on the right: stable "
-            "K = 30 a pair at s = ±j√6 ≈ ±2.4495j K > 30 2 on the right",
+            "K < 0 1 in the right half-plane K = 0 a root at the origin "
+            "0 < K < 30 none in the right half-plane: stable K = 30 a pair at s = ±j√6 ≈ ±2.4495j "
+            "K > 30 2 in the right half-plane",
         ),
-        ({"polynomial": "Ks^2 + s + 1"}, "K < 0 1 on the right K = 0 the degree drops K > 0 none"),
+        ({"polynomial": "Ks^2 + s + 1"}, "K < 0 1 in the right half-plane K = 0 the degree drops K > 0 none"),
         ({"polynomial": "s^2 + s + 1/K"}, "K = 0 the polynomial is not defined"),
         # At K = 3 the roots ±√10 are mirrored but not on the axis, so that is no boundary.
-        ({"plant": "K(2-s)(s+3)/((s+1)(s+2))"}, "K = 1 the degree drops K > 1 1 on the right"),
+        ({"plant": "K(2-s)(s+3)/((s+1)(s+2))"}, "K = 1 the degree drops K > 1 1 in the right half-plane"),
         ({"polynomial": "(s^2 + (K-2)s + 1)(s^2 + (K-2)s + 4)"}, "K = 2 a pair at s = ±j, a pair at s = ±2j"),
         ({"plant": "K/(s(s+2)(s+3))", "decay": "1/2"}, "K = 15/8 a root at s = −1/2"),
         (
             {"plant": "K/(z - 1/2)"},
-            "K = −1/2 a root at z = 1 −1/2 < K < 3/2 none outside: stable K = 3/2 a root at z = −1",
+            "K = −1/2 a root at z = 1 −1/2 < K < 3/2 none outside the unit circle: stable K = 3/2 a root at z = −1",
         ),
         ({"polynomial": "z^2 - z + K"}, "K = 1 a pair on the circle, at ±60° K > 1 2 outside"),
     ],
@@ -57,7 +58,7 @@ def test_frequencies_and_counts_agree_with_numpy(seed):
 def test_the_positive_part_stands_beside_the_whole_set():
     solution = symctl.stability(tf="15/(10s^3 + 17s^2 + 8s + 1 + K)")
     assert solution.answers["stable_when_positive"] == (K > 0) & (K < R(17 * 8 - 10, 10))
-    assert "For positive K alone" in text_of(solution)
+    assert "If K must be positive" in text_of(solution)
     assert "stable_when_positive" not in symctl.stability(plant="K/(s(s+1))").answers
     assert symctl.stability(plant="-K/(s(s+1))").answers["stable_when_positive"] == sp.false
 

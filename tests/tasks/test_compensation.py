@@ -46,7 +46,7 @@ def test_the_lag_recipe_by_hand():
     found = solution.answers
     assert [found[x] for x in ("gain_crossover", "K", "a", "T")] == [2, 2 * sp.sqrt(2), 25 / sp.sqrt(2), 5]
     assert measured(found, 2 / (s * (s + 2)))[0] < 45
-    assert "misses the phase margin" in text(solution) and "exact method meets it" in text(solution)
+    assert "misses the required phase margin" in text(solution) and "The exact method" in text(solution)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -94,7 +94,7 @@ def test_the_lead_recipe_says_that_it_misses():
     solution = symctl.lead(plant="4/s^2", phase_margin=30, method="recipe")
     assert (solution.answers["a"], solution.answers["T"]) == (3, sp.sqrt(3) / 6)
     assert measured(solution.answers, 4 / s**2)[0] < 30
-    assert "misses the phase margin" in text(solution) and "exact method meets it" in text(solution)
+    assert "misses the required phase margin" in text(solution) and "The exact method" in text(solution)
 
 
 def test_an_error_sets_the_gain_of_a_lead():
@@ -107,7 +107,7 @@ def test_a_lead_for_a_step_response_reports_the_real_overshoot():
     damping = math.log(10) / math.hypot(math.pi, math.log(10))
     assert measured(solution.answers, 1 / s**2) == pytest.approx((100 * damping, 3))
     closed = control.feedback(system(solution.answers["controller"] / s**2))
-    assert control.step_info(closed)["Overshoot"] > 10 and "misses the overshoot" in text(solution)
+    assert control.step_info(closed)["Overshoot"] > 10 and "misses the required overshoot" in text(solution)
 
 
 @pytest.mark.parametrize(

@@ -184,7 +184,7 @@ def test_the_drawn_nyquist_curve_goes_round_as_often_as_it_is_counted(plant, P, 
 
 
 def test_the_revers_criterion_is_used_only_where_it_applies():
-    assert "Revers criterion applies" in text(symctl.nyquist(plant="5/(s(s+1)(s+2))"))
+    assert "(Revers) criterion applies" in text(symctl.nyquist(plant="5/(s(s+1)(s+2))"))
     assert "Not for this one" in text(symctl.nyquist(plant="2/(s-1)"))
 
 

@@ -50,10 +50,11 @@
   #block(below: 0.7em, canvas)
   #text(size: 10pt, caption)
 ])
+#let floating(body) = place(auto, float: true, clearance: 1.5em, body)
 #let ruled(columns, labelled, headed, ..cells) = pad(left: 1.5em, table(
   columns: columns,
   align: if labelled { center + horizon } else { left + horizon },
-  inset: (x: 0.7em, y: 0.5em),
+  inset: (x, y) => (x: 0.7em, y: if headed and y == 0 { 0.5em } else { 0.35em }),
   stroke: (x, y) => (
     right: if labelled and x == 0 { 0.5pt },
     bottom: if headed and y == 0 { 0.5pt },

@@ -8,7 +8,7 @@ from symctl.algebra.gain_ranges import GainRange
 from symctl.derivation.work import Work
 from symctl.exceptions import UnsolvableError
 from symctl.models.transfer import Loop, TransferFunction
-from symctl.notation.formulas import over
+from symctl.notation.formulas import is_short_decimal, over
 from symctl.notation.units import DEGREES, RAD_PER_S, SECONDS
 from symctl.tasks.compensation.accuracy import Accuracy
 from symctl.tasks.compensation.outcome import NEW_CROSSOVER, Outcome, conclude, network_tex, write_outcome
@@ -60,7 +60,7 @@ def derive(
     else:
         least = max(number(needed), number(network.K))
         work.verify(
-            "Without the network the gain has the margin, and with it the static gain is the least that will do.",
+            "The gain alone gives the margin, and the static gain is the least that meets the bound on the error.",
             Specification(margin).is_met(setting.search.gains.at(network.K))
             and agree(number(network.static), least, readings.CHECKED),
         )
@@ -83,13 +83,15 @@ def _write_recipe(work: Work, setting: Setting, asked: Specification, T: sp.Expr
         work.say("The gain alone leaves a small enough error, so no lag is needed and $a = 1$.")
     else:
         a = simplified(needed / K)
-        work.show(f"a = {over(brief(needed), search.size)}{equals(a)}")
+        work.show(
+            f"a = {over(in_figures(needed) if is_short_decimal(needed) else brief(needed), search.size)}{equals(a)}"
+        )
     a = carried(work, "a", a, sign=1)
     corners = [x.corner for x in setting.unit.response.form.factors]
     place = crossover or min(corners, key=number, default=sp.S.One)
     if a != 1 and T is None:
         where, symbol = ("crossover", GAIN_CROSSOVER) if crossover else ("lowest corner", brief(place))
-        work.say(f"Its zero is put a decade below the {where}, so that its lag is nearly over there:")
+        work.say(f"Its zero is put a decade below the {where}, so that it adds little lag there:")
         work.show(f"T = {over(DECADE, symbol)}{equals(simplified(DECADE / place), SECONDS)}")
     elif a != 1 and T is not None and crossover:
         product = simplified(T * crossover)
@@ -188,12 +190,13 @@ def _explain(work: Work, setting: Setting, asked: Specification, outcome: Outcom
     """Say why the recipe misses, and hand back what would meet the specification."""
     if outcome.crossover:
         zero, pole = (MP.atan(number(x) * number(outcome.crossover)) for x in outcome.network.times)
-        work.say("The recipe takes the network's lag to be over at the crossover. It is in fact still")
+        work.say("The usual procedure neglects the phase lag of the network at the crossover. That lag is")
         angle = in_figures(decimal(MP.degrees(pole - zero)), DEGREES)
         work.show(rf"\arctan(a T {NEW_CROSSOVER}) - \arctan(T {NEW_CROSSOVER}) \approx {angle}")
         work.say("A longer $T$ lessens that, at the price of a slower tail in the step response.")
     if better := _exact(setting, asked, T):
-        return f"The exact method meets it, with ${setting.letter}(s){network_tex(setting, better)}$."
+        formula = network_tex(setting, better, in_sentence=True)
+        return f"The exact method allows for the lag and gives ${setting.letter}(s){formula}$, which meets it."
     if better := _longer(setting, asked, T):
         return f"The exact method with $T = {in_figures(better.T, SECONDS)}$ meets it."
     return "No exact lag design was found for it: ask for less, or add phase with a lead."

@@ -118,6 +118,8 @@ def _write_frequency(
         work.say("Of its solutions, the one with the least $a$ that gives a stable loop is")
     else:
         work.step("Crossover", f"Without the network, the gain crossover is where ${size} = 1$.")
+        written = Written(loop.times(K).response.form, work.assumptions)
+        work.show(*[written.unit_magnitude()] * (not written.is_long))
         found = setting.search.gains.at(K)
         frequency = found.nearest_in_phase.frequency.value if found.nearest_in_phase else None
         if not frequency and not (planned or (asked.margin and asked.is_met(found))):
@@ -142,7 +144,7 @@ def _write_boost(
     if frequency is None:
         return work.value("phase_boost", sp.S.Zero)
     loop = setting.unit
-    work.step("Missing phase", f"The lead must add what the loop lacks of the margin at ${GAIN_CROSSOVER}$.")
+    work.step("Phase lead needed", f"The network must make up the shortfall in phase margin at ${GAIN_CROSSOVER}$.")
     phase = readings.write_phase_at(
         work, loop, Written(loop.response.form, work.assumptions), GAIN_CROSSOVER, frequency
     )
@@ -187,7 +189,9 @@ def _write_network(
             )
         T = carried(work, "T", T, sign=1)
     if is_gain_free and frequency:
-        work.step("Gain", r"The network has the magnitude $\sqrt{a}$ at its peak. The gain makes that of the loop 1.")
+        work.step(
+            "Gain", r"The network has the magnitude $\sqrt{a}$ at its peak. The gain must bring that of the loop to 1."
+        )
         size = readings.write_magnitude_at(
             work, loop, Written(loop.response.form, work.assumptions), GAIN_CROSSOVER, frequency
         )

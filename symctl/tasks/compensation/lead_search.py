@@ -124,14 +124,14 @@ def explain(work: Work, setting: Setting, asked: Specification, outcome: Outcome
     """Say why the design misses, and hand back what would meet the specification."""
     network, aim = outcome.network, outcome.network.frequency
     if network.a == 1 and not outcome.found.stable:
-        work.say("The recipe looks at the phase margin alone, which for this loop does not show that it is unstable.")
+        work.say("The usual procedure looks at the phase margin alone, which here does not reveal the instability.")
     elif not is_exact and aim and not asked.is_met(outcome.found):
         size = outcome.loop.response.magnitude_at(aim)
         work.say(
-            rf"The recipe neglects that the network multiplies the magnitude by $\sqrt{{a}}$ at its peak. At "
+            rf"The usual procedure neglects that the network multiplies the magnitude by $\sqrt{{a}}$ at its peak. At "
             f"${in_figures(aim, RAD_PER_S)}$ the loop's magnitude is ${in_figures(size)}$, not 1."
             if network.a != 1
-            else f"The recipe leaves the gain alone, and at ${in_figures(aim, RAD_PER_S)}$ the magnitude "
+            else f"The usual procedure leaves the gain alone, and at ${in_figures(aim, RAD_PER_S)}$ the magnitude "
             f"is ${in_figures(size)}$."
         )
         if outcome.crossover and not agree(number(size), MP.one):
@@ -161,7 +161,7 @@ def _remedy(setting: Setting, asked: Specification, K: sp.Expr) -> str:
     for trial in dict.fromkeys(trials):
         if (lead := exact_lead(setting, trial, K)) is None:
             continue
-        controller = f"${setting.letter}(s){network_tex(setting, lead)}$"
+        controller = f"${setting.letter}(s){network_tex(setting, lead, in_sentence=True)}$"
         if asked.is_in_time:
             step = setting.behaviour(transfer(lead))
             if not all(goal.is_met for goal in asked.goals_in_time(step, step)):

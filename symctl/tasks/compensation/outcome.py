@@ -13,10 +13,11 @@ from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
 from symctl.exceptions import InputError
 from symctl.models.transfer import UNITY, TransferFunction
+from symctl.notation.expressions import bracket
 from symctl.notation.formulas import over
 from symctl.notation.units import DEGREES, RAD_PER_S, SECONDS
 from symctl.notation.values import tex
-from symctl.tasks.achieved import Goal, write_achieved
+from symctl.tasks.achieved import Goal, verdict_on, write_achieved
 from symctl.tasks.compensation.setting import Setting, transfer
 from symctl.tasks.compensation.specification import Specification, is_stable
 from symctl.tasks.frequency import criterion, readings
@@ -42,13 +43,14 @@ class Outcome:
     missed: list[Goal]
 
 
-def network_tex(setting: Setting, network: Network) -> str:
+def network_tex(setting: Setting, network: Network, *, in_sentence: bool = False) -> str:
     """What follows the controller's name."""
     values = [network.static, *(network.times if network.a != 1 else ())]
     gain, *times = map(in_figures, values)
     sign = "=" if all(equals(x).startswith(" =") and "approx" not in equals(x) for x in values) else r"\approx"
-    ratio = over(*(f"1 + {x} s".replace("+ 1 s", "+ s") for x in times)) if times else ""
-    product = r" \cdot ".join(filter(None, [gain * (gain != "1" or not ratio), ratio]))
+    sides = [f"1 + {x} s".replace("+ 1 s", "+ s") for x in times]
+    ratio = "/".join(map(bracket, sides)) if in_sentence or not sides else over(*sides)
+    product = ("" if in_sentence else r" \cdot ").join(filter(None, [gain * (gain != "1" or not ratio), ratio]))
     return f" {sign} {'-' * (setting.search.side < 0)}{product}"
 
 
@@ -56,7 +58,9 @@ def write_outcome(work: Work, setting: Setting, asked: Specification, network: N
     """From the controller to the table. The step of the table is left open, for the reason of a miss."""
     gain, own = tex(setting.search.symbol), transfer(network)
     formula = rf"{gain} a \frac{{1 + T s}}{{1 + a T s}}" if network.is_lag else rf"{gain} \frac{{1 + a T s}}{{1 + T s}}"
-    work.step("Controller", "With $a = 1$ the network is a mere gain." if network.a == 1 else "Put the values in.")
+    work.step(
+        "Controller", "With $a = 1$ the network is a mere gain." if network.a == 1 else "Substitute the values found."
+    )
     work.show(f"{setting.letter}(s) = {formula}{network_tex(setting, network)}")
     handed = kept_transfer(work, "controller", own if setting.search.side > 0 else -own)
     if parameters(*handed.parts):
@@ -100,13 +104,10 @@ def _write_margin(work: Work, loop: OpenLoop, found: Margins) -> tuple[sp.Expr |
 
 def conclude(work: Work, setting: Setting, asked: Specification, outcome: Outcome, remedy: str = "") -> None:
     network, found, search = outcome.network, outcome.found, setting.search
-    verdict = "The design meets its specification."
+    verdict = verdict_on(outcome.missed)
     if not found.stable:
         verdict = "The design fails: the closed loop is not stable."
-    elif outcome.missed:
-        *others, last = (f"the {x.name}" for x in outcome.missed)
-        verdict = f"The design misses {', '.join(others)}{' and ' * bool(others)}{last} that it was asked for."
-    elif all(goal.asked is None for goal in asked.goals(found)):
+    elif not outcome.missed and all(goal.asked is None for goal in asked.goals(found)):
         verdict = "The closed loop is stable."
     values = [tex(search.symbol) + equals(search.side * network.K), "a" + equals(network.a)]
     values += ["T" + equals(network.T, SECONDS)] * (network.a != 1)
@@ -136,6 +137,6 @@ def _verify(work: Work, asked: Specification, outcome: Outcome) -> None:
         small = MP.mpf(10) ** -130
         error = abs(1 / (1 + loop.value_at(sp.Float(small))) / small**asked.accuracy.order)
         work.verify(
-            r"The error's transform, evaluated near $s = 0$, gives the " + f"{asked.accuracy.name} of the table.",
+            r"The transform of the error, evaluated near $s = 0$, gives the " + f"{asked.accuracy.name} of the table.",
             abs(error - number(rounded(asked.accuracy.achieved(found.loop)))) < 1e-14 * error + 1e-25,
         )

@@ -50,8 +50,8 @@ def derive(
         "from the curve, and the gain margin its vertical distance.",
     )
     work.figure(
-        rf"The Black diagram{black.values}, with arrows towards rising $\omega$. On the grey contours the "
-        rf"closed loop's gain is $\pm 3{DECIBELS}$.",
+        rf"The Nichols (Black) diagram{black.values}. The arrows show rising $\omega$. On the grey contours the "
+        rf"gain of the closed loop is $\pm 3{DECIBELS}$.",
         lambda: [black_panel(found)],
     )
     if black.is_loop and not black.values:
@@ -64,12 +64,12 @@ def _write_revers(work: Work, found: Margins) -> None:
     if has_endless_chain(loop) or found.meets_critical_point:
         work.say(criterion.CHAIN if has_endless_chain(loop) else criterion.THROUGH)
     elif obstacle := criterion.revers_obstacle(loop):
-        work.say(f"The Revers criterion does not apply, since {obstacle}: stability needs the Nyquist criterion.")
+        work.say(f"Since {obstacle}, stability needs the full Nyquist criterion.")
     elif stretches(loop):
         side, verdict = ("right", "stable") if found.stable else ("left", "not stable")
         work.say(
-            rf"Travelled with $\omega$ rising, the curve leaves the critical point on its {side}, so by the Revers "
-            f"criterion the closed loop is {verdict}."
+            rf"As $\omega$ rises, the curve has the critical point on its {side}, so by the simplified Nyquist "
+            f"(Revers) criterion the closed loop is {verdict}."
         )
 
 

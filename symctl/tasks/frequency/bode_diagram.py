@@ -36,7 +36,7 @@ def write_asymptotes(work: Work, written: Written) -> None:
     form = written.form
     size, slope, phase = written.size(form.gain), -20 * form.integrators, written.initial_phase
     level = rf"20 \log_{{10}} {brief(size)}" + (equals(decibels(size), DECIBELS) if size.is_number else "")
-    line = rf"a line of ${slope}$ dB per decade, which at $\omega = 1$ has the height" if slope else "level, at"
+    line = rf"a line of ${slope}$ dB per decade, which at $\omega = 1$ has the value" if slope else "constant, at"
     work.step(
         "Asymptotes",
         f"At low frequency every factor is near 1. The phase starts at ${phase}{DEGREES}$, and the gain is {line}",
@@ -70,11 +70,13 @@ def _write_corners(work: Work, written: Written) -> None:
         after = [str(slope), f"{phase}{DEGREES}"] if is_ordered else [f"{bend:+}", f"{turn:+}{DEGREES}"]
         rows.append([brief(corner), names, *after, *[height] * is_numeric])
     work.say(
-        "The table gives the slope and the phase after each corner" + ", and the height at it" * is_numeric + "."
+        "The table gives the slope and the phase after each corner"
+        + ", and the asymptote's gain there" * is_numeric
+        + "."
         if is_ordered
         else "The order of the corners depends on the parameters, so the table gives what each one adds."
     )
-    work.table(rows, ["corner (rad/s)", "factor", "slope", "phase", *["height (dB)"] * is_numeric])
+    work.table(rows, ["corner (rad/s)", "factor", "slope (dB/dec)", "phase", *["gain (dB)"] * is_numeric])
 
 
 def write_resonances(work: Work, written: Written) -> None:

@@ -25,7 +25,7 @@ def draw_margins(work: Work, found: Margins) -> None:
 
 def draw_change(work: Work, before: Margins, after: Margins, label: str = "before") -> None:
     work.figure(
-        f"The Bode diagram of the open loop {label} (dashed) and after the design, with the margins achieved.",
+        f"The Bode diagram of the open loop {label} (dashed) and after the design.",
         lambda: bode_panels(after, before=before, label=label),
     )
 

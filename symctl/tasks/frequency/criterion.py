@@ -56,9 +56,9 @@ def write_revers(work: Work, loop: FrequencyResponse) -> bool:
         return True
     is_stable = bool(outside[0].end > -180)
     work.say(
-        "The open loop has no pole in the right half-plane and its magnitude falls through 1 once, so the Revers "
-        r"criterion applies: the closed loop is stable exactly when the Nyquist curve, travelled with $\omega$ rising, "
-        f"leaves $-1$ on its left, that is, when the phase at the gain crossover is above $-180{DEGREES}$."
+        "The open loop has no pole in the right half-plane and its magnitude falls through 1 only once, so the "
+        "simplified Nyquist (Revers) criterion applies: the closed loop is stable if and only if the phase at the gain "
+        f"crossover is above $-180{DEGREES}$."
     )
     assert outside[0].high
     crossover = outside[0].high.value
@@ -72,7 +72,7 @@ def write_revers(work: Work, loop: FrequencyResponse) -> bool:
 def write_stability(work: Work, found: Margins) -> Boolean:
     """The step that says what the margins mean."""
     loop, is_stable = found.loop, found.stable
-    work.step("Stability", "A margin measures the distance to $-1$; it does not by itself say that the loop is stable.")
+    work.step("Stability", "Margins alone do not prove stability.")
     if has_endless_chain(loop) or found.meets_critical_point:
         work.say(CHAIN if has_endless_chain(loop) else THROUGH)
     elif obstacle := revers_obstacle(loop):
@@ -132,10 +132,10 @@ def verify_stability(work: Work, found: Margins, stable: Boolean, right: sp.Expr
         method = (
             "Following the closed-loop poles across the imaginary axis as the delay grows from zero"
             if loop.delay
-            else "An exact count of the roots of the characteristic polynomial by Sturm's theorem"
+            else "An exact root count by Sturm's theorem"
         )
         work.verify(
-            f"{method}, which does not use the curve, finds {counted(count.right, 'pole')} in the right half-plane and "
-            f"{count.axis or 'none'} on the axis.",
+            f"{method}, independent of the curve, finds {counted(count.right, 'closed-loop pole')} in the right "
+            f"half-plane and {count.axis or 'none'} on the axis.",
             stable == sp.S(count.stable) and right in (None, count.right),
         )

@@ -93,10 +93,9 @@ def conclude(work: Work, diagram: Diagram) -> None:
         gain = Reading(found.phase_crossovers, found.nearest_in_gain, found.gain_margin_db)
         margins = Reading(found.gain_crossovers, found.nearest_in_phase), gain
         items.append(stated_margins(*margins))
-    work.answer("The diagram is that of the figure, and these functions define it.", *items)
+    work.answer("The figure plots these functions.", *items)
     work.verify(
-        f"Below, between and above the corners, ${loop.letter}(j\\omega)$ evaluated directly as a complex number has "
-        "this magnitude and this phase.",
+        f"At frequencies on both sides of each corner, ${loop.letter}(j\\omega)$ has this magnitude and this phase.",
         _agrees(work, diagram),
     )
     if margins:

@@ -67,7 +67,7 @@ def write_gain_equation(work: Work, loop: OpenLoop, written: Written) -> None:
         work.say("Here the magnitude is 1 at every frequency. These are the ones at which the margin can be least:")
         return
     if len(equation.essential) > 1:
-        work.say("Square that and clear the fractions:")
+        work.say("Square both sides and multiply by the denominator:")
         squared = [] if written.is_long else [written.unit_magnitude()]
         work.show(
             *squared, *[equation_tex(equation)] * (_lone_factor(written) is None or written.form.integrators != 0)
@@ -87,9 +87,9 @@ def _roots_sentence(equation: Equation) -> str:
     count = len(equation.roots)
     if len(equation.essential) == 1:
         return r"No $\omega > 0$ does that."
-    subject = r"As a polynomial in $\omega^{2}$ it" if equation.is_even and len(equation.essential) > 3 else "It"
+    subject = r"This equation in $\omega^{2}$" if equation.is_even and len(equation.essential) > 3 else "This"
     if any(x.value.is_Float for x in equation.roots):
-        return f"{subject} has {counted(count, 'positive root')}, isolated exactly and given here in decimals."
+        return f"{subject} has {counted(count, 'positive root')}, found numerically."
     return f"{subject} has {counted(count, 'positive root')}."
 
 
@@ -127,7 +127,7 @@ def _write_arctangent(work: Work, written: Written, factor: BodeFactor, frequenc
     angle = in_figures(decimal(MP.degrees(MP.atan(abs(factor.numbers[0]) * frequency.number))), DEGREES)
     inner = scaled(abs(factor.b), r"\omega")
     work.show((written.phase(), in_figures(decimal(written.form.phase(frequency.number)), DEGREES)))
-    work.say("There is only one arctangent, which can be solved for:")
+    work.say("Isolate the arctangent:")
     work.show(rf"\arctan{bracket(inner)} = {angle} \quad\Leftrightarrow\quad {inner} = \tan {angle}")
 
 
@@ -161,7 +161,7 @@ def write_phase_equation(
         singular = ", other than a pole or a zero" * any(x.is_on_axis for x in written.form.factors)
         work.say(rf"There is no $\omega > 0$ at which {condition}{singular}.")
         return
-    work.say(f"Multiply above and below by the conjugate of the denominator. Then {condition} where")
+    work.say(f"Multiply numerator and denominator by the conjugate of the latter. Then {condition} where")
     work.show(equation_tex(equation))
     if all(c.is_number for c in equation.ascending):
         work.say(_roots_sentence(equation))

@@ -114,7 +114,7 @@ def write_gain(work: Work, search: Search, target: Target) -> tuple[Candidate, l
     if target.aim is Aim.PHASE_MARGIN:
         work.step(
             "Crossover frequency",
-            f"The gain does not change the phase. So the gain crossover must be put where the phase is "
+            f"The gain does not change the phase, so the gain crossover must lie where the phase is "
             f"${PHASE_MARGIN} - 180{DEGREES} = {in_figures(target.value - 180, DEGREES)}$.",
         )
         write_phase_equation(work, unit, written, target.value, frequencies)

@@ -21,7 +21,7 @@ from symctl.tasks.frequency.gain_search import Search, write_gain
 from symctl.tasks.frequency.margins_of_loop import verify_delay_margin, write_delay_margin
 from symctl.tasks.frequency.open_loop import OpenLoop, split_gain
 from symctl.tasks.frequency.parameter_search import write_parameter
-from symctl.tasks.frequency.quantities import GAIN_CROSSOVER, equals, ranges_stated
+from symctl.tasks.frequency.quantities import GAIN_CROSSOVER, PHASE_CROSSOVER, equals, ranges_stated
 from symctl.tasks.frequency.targets import Aim, Target
 
 
@@ -71,7 +71,7 @@ def derive(
         else "The loop is stable at this value.",
         Display((tex(symbol) + equals(side * chosen.value), *(r"\text{or}\quad " + x for x in others[::-1]))),
         readings.stated_margins(phase, gain),
-        "The margin is at least as large for" * bool(ranges),
+        f"The {target.aim.value[0]} meets or exceeds its target for" * bool(ranges),
         *[Display((ranges_stated(ranges, tex(symbol)),))] * bool(ranges),
         criterion.limit_at_infinity(found.loop),
     )
@@ -99,11 +99,10 @@ def write_range(work: Work, search: Search, target: Target) -> tuple[list[GainRa
     def signed(ranges: list[GainRange]) -> list[GainRange]:
         return ranges if search.side > 0 else [-x for x in reversed(ranges)]
 
+    example = f", such as $1/{search.unit.modulus(PHASE_CROSSOVER)}$" * bool(gains.phase_crossovers)
     work.step(
         "Range of gains",
-        "Stability can change only at a gain that brings the loop to $-1$, such as $1/"
-        + search.unit.modulus(r"\omega_{180}")
-        + "$. "
+        f"Stability can change only at a gain that brings the loop to $-1${example}. "
         f"Of the {'positive' if search.side > 0 else 'negative'} gains, the stable ones are",
     )
     work.show(ranges_stated(signed(gains.stable), symbol))
@@ -112,12 +111,12 @@ def write_range(work: Work, search: Search, target: Target) -> tuple[list[GainRa
     if target.aim is Aim.PHASE_MARGIN:
         ranges = signed(gains.with_phase_margin(target.value))
         work.say(
-            "The margin passes the asked size only at a gain like those above, or where a crossover appears or "
-            "vanishes. One test between each two such gains shows that it is at least as large for"
+            "The phase margin can pass its target only at a gain found as above, or where a crossover appears or "
+            "vanishes. Testing one gain in each interval shows that the target is met or exceeded for"
         )
     else:
         ranges = signed(gains.with_gain_margin(max(target.value, 1 / target.value, key=number)))
-        work.say("The margin is at least as large where the gain keeps that factor from each limit:")
+        work.say("The target is met or exceeded where the gain stays that factor away from each limit:")
     if not ranges:
         work.say("no interval of gains, but only this one value.")
         return [], None

@@ -8,12 +8,12 @@ from symctl.algebra.margins import Margins
 from symctl.algebra.symbols import parameters
 from symctl.derivation.work import Work
 from symctl.models.transfer import Loop, TransferFunction
-from symctl.notation.units import SECONDS
+from symctl.notation.units import DEGREES, SECONDS
 from symctl.tasks.frequency import criterion, readings
 from symctl.tasks.frequency.bode_figure import draw_margins
 from symctl.tasks.frequency.equations import write_frequencies, write_gain_equation
 from symctl.tasks.frequency.open_loop import OpenLoop, product_of, write_magnitude_and_phase, write_open_loop
-from symctl.tasks.frequency.quantities import GAIN_CROSSOVER, carried, equals
+from symctl.tasks.frequency.quantities import GAIN_CROSSOVER, PHASE_MARGIN, carried, equals
 from symctl.tasks.frequency.readings import Reading
 from symctl.tasks.frequency.symbolic_margins import conclude_with_parameters
 
@@ -45,7 +45,9 @@ def derive(
         if phase.crossovers[1:] or gain.crossovers[1:]
         else "Each margin is given with the frequency at which it is read.",
         readings.stated_margins(phase, gain),
-        "The closed loop is stable." if stable else "The closed loop is not stable, so these margins are no reserve.",
+        "The closed loop is stable."
+        if stable
+        else "The closed loop is not stable, so these margins are no measure of safety.",
         criterion.limit_at_infinity(loop.response),
     )
     readings.verify_margins(work, loop, phase, gain)
@@ -68,9 +70,11 @@ def write_delay_margin(work: Work, found: Margins, phase: Reading, stable: Boole
         return None
     delays = [settled((x.margin + 360 * (number(x.margin) < 0)) * sp.pi / 180 / x.frequency.value) for x in crossovers]
     least = min(delays, key=number)
-    where = "the least over the gain crossovers of the lag in hand" if delays[1:] else "the phase margin"
-    work.say(f"Its delay margin, {where} in radians divided by the frequency, is")
-    work.show(r"\Delta\tau" + equals(least if least.count_ops() < 6 else least.evalf(), SECONDS))
+    is_plain = not delays[1:] and number(crossovers[0].margin) >= 0
+    how = "" if is_plain else ", the least over the gain crossovers of the lag to $-1$ in radians over the frequency,"
+    formula = rf" = \frac{{\pi}}{{180{DEGREES}}} \cdot \frac{{{PHASE_MARGIN}}}{{{GAIN_CROSSOVER}}}" * is_plain
+    work.say(f"Its delay margin{how} is")
+    work.show(rf"\Delta\tau{formula}" + equals(least if least.count_ops() < 6 else least.evalf(), SECONDS))
     return carried(work, "delay_margin", least)
 
 

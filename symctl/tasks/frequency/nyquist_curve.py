@@ -63,7 +63,7 @@ def write_curve(work: Work, loop: OpenLoop, found: Margins) -> None:
     else:
         work.say(rf"It ends on the real axis, at ${letter}(\infty){equals(response.gain)}$.")
 
-    work.step("Negative real axis", f"The curve meets it where the phase is $-180{DEGREES}$, up to whole turns.")
+    work.step("Negative real axis", f"The curve meets it where the phase is $-180{DEGREES}$, modulo $360{DEGREES}$.")
     crossovers = [x for x in found.phase_crossovers if x.frequency.value]
     write_phase_equation(work, loop, Written(form, work.assumptions), sp.S.Zero, [x.frequency for x in crossovers])
     if form.delay:

@@ -61,7 +61,9 @@ def derive(
         work.say(criterion.HIDDEN)
     stable = criterion.carried_truth(work, "stable", roots == 0 and not is_hidden)
 
-    work.step("Revers criterion", "For most loops the count reduces to a look at one side of the curve.")
+    work.step(
+        "Simplified criterion", r"For most loops it is enough that the curve has $-1$ on its left as $\omega$ rises."
+    )
     if obstacle := criterion.revers_obstacle(loop.response):
         work.say(f"Not for this one, since {obstacle}.")
     else:

@@ -81,9 +81,7 @@ def product_of(loop: Loop) -> str:
 
 def write_open_loop(work: Work, loop: OpenLoop, *sides: str, opening: str = "") -> Written:
     """The step that brings the function to Bode form. `sides` say what it stands for."""
-    _take_as_positive(
-        work, loop, opening + "Write each factor so that it equals 1 at $s = 0$; the gain then stands in front."
-    )
+    _take_as_positive(work, loop, opening + "Write each factor in time-constant form, equal to 1 at $s = 0$.")
     written = Written(loop.response.form, work.assumptions)
     given = [tex(loop.given)] * (not sides or sides[-1] != "G(s)")
     left, standard = " = ".join([f"{loop.letter}(s)", *sides, *given]), written.transfer()
@@ -93,12 +91,19 @@ def write_open_loop(work: Work, loop: OpenLoop, *sides: str, opening: str = "") 
     else:
         form = written.form
         is_rounded = any(y.has(sp.Float) for x in form.factors for y in (x.b, x.c)) or form.gain.has(sp.Float)
-        work.show(left if given == [standard] else left + (r" \approx " if is_rounded else " = ") + standard)
+        is_reordered = given and _pieces(given[0]) == _pieces(standard)
+        left = " = ".join([f"{loop.letter}(s)", *sides]) if is_reordered else left
+        work.show(left + (r" \approx " if is_rounded else " = ") + standard)
     shape = loop.response.shape
     if degree(shape.hidden) > 0:
         common = sp.Add(*(shape.written(c) * s**k for k, c in enumerate(shape.listed(shape.hidden))))
         work.say(f"The factor ${tex(common)}$ cancels in the frequency response, but its mode is still there.")
     return written
+
+
+def _pieces(latex: str) -> list[str]:
+    """What is the same for s + 1 and 1 + s."""
+    return sorted(latex.replace(" ", ""))
 
 
 def _take_as_positive(work: Work, loop: OpenLoop, why: str) -> None:

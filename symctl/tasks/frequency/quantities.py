@@ -44,6 +44,14 @@ def relation(working: str) -> str:
     return r"\approx" if "." in working else "="
 
 
+def chained(workings: Sequence[str], value: sp.Expr, unit: str = "") -> str:
+    """What follows a symbol: the workings and the value. No equals sign comes straight after a rounded side."""
+    last = equals(value, unit)
+    if workings and relation(workings[-1]) != "=" and last.startswith(" ="):
+        last = rf" \approx {in_figures(value, unit)}"
+    return "".join(f" {relation(x)} {x}" for x in workings) + last
+
+
 def brief(value: sp.Expr) -> str:
     """A value as it is put into a formula: exact only if that is no longer than a decimal."""
     if not value.is_number:

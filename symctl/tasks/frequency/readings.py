@@ -33,9 +33,9 @@ from symctl.tasks.frequency.quantities import (
     PHASE_MARGIN,
     carried,
     carried_frequencies,
+    chained,
     equals,
     in_figures,
-    relation,
 )
 
 CHECKED = 1e-14
@@ -88,7 +88,7 @@ def write_phase_at(work: Work, loop: OpenLoop, written: Written, symbol: str, fr
     if not written.is_long and frequency and (written.form.factors or written.form.delay):
         sides += [written.phase(frequency), written.phase_worked_out(frequency)]
         sides = sides[:-1] if sides[-1] == in_figures(phase, DEGREES) else sides
-    work.show(sides[0] + "".join(f" {relation(x)} {x}" for x in sides[1:]) + equals(phase, DEGREES))
+    work.show(sides[0] + chained(sides[1:], phase, DEGREES))
     return phase
 
 
@@ -96,7 +96,7 @@ def write_magnitude_at(work: Work, loop: OpenLoop, written: Written, symbol: str
     size = loop.response.magnitude_at(frequency)
     is_shown = not written.is_long and frequency and (written.form.factors or written.form.integrators)
     working = written.magnitude_at(frequency) if is_shown else ""
-    work.show(loop.modulus(symbol) + f" {relation(working)} {working}" * bool(working) + equals(size))
+    work.show(loop.modulus(symbol) + chained([working] * bool(working), size))
     return size
 
 
@@ -112,7 +112,9 @@ def write_phase_margin(work: Work, loop: OpenLoop, found: Margins) -> Reading:
     listed, chosen = _choose(
         work, "gain_crossover", loop.response, found.gain_crossovers, phase_margin_at, distance_in_phase
     )
-    work.step("Phase margin", f"It is the phase that the loop has in hand above $-180{DEGREES}$ at the gain crossover.")
+    work.step(
+        "Phase margin", f"The phase margin is how far the phase lies above $-180{DEGREES}$ at the gain crossover."
+    )
     if chosen is None:
         work.say("With no gain crossover, no loss of phase brings the loop to $-1$: the margin is infinite.")
         work.value("phase_margin", sp.oo)
@@ -141,8 +143,7 @@ def write_phase_crossovers(work: Work, loop: OpenLoop, frequencies: Sequence[Fre
     response = loop.response
     work.step(
         "Phase crossover",
-        f"A phase crossover is a frequency at which the loop is real and negative: its phase is $-180{DEGREES}$, up to "
-        "whole turns.",
+        f"A phase crossover is a frequency at which the phase is $-180{DEGREES}$, modulo $360{DEGREES}$.",
     )
     write_phase_equation(work, loop, Written(response.form, work.assumptions), sp.S.Zero, frequencies)
     if starts_negative(response):
@@ -157,7 +158,7 @@ def write_gain_margin(work: Work, loop: OpenLoop, found: Margins) -> Reading:
     listed, chosen = _choose(
         work, "phase_crossover", loop.response, found.phase_crossovers, gain_margin_at, distance_in_gain
     )
-    work.step("Gain margin", "It is the factor on the gain that would bring the loop to $-1$ at the phase crossover.")
+    work.step("Gain margin", "The gain margin is the factor by which the gain must change for the loop to equal $-1$.")
     if chosen is None:
         work.say("With no phase crossover, the margin is infinite.")
         work.value("gain_margin", sp.oo)
@@ -190,7 +191,9 @@ def stated_margins(phase: Reading, gain: Reading) -> Display:
         level = in_figures(gain.in_decibels, DECIBELS)
         place = at + PHASE_CROSSOVER + equals(x.frequency.value, RAD_PER_S)
         lines[1] = rf"{GAIN_MARGIN}{equals(x.margin)} \quad ({level}){place}"
-    return Display(tuple(lines))
+    return Display(
+        tuple(rf"\text{{{name} margin}} \quad {x}" for name, x in zip(("phase", "gain"), lines, strict=True))
+    )
 
 
 def complex_tex(value: sp.Expr) -> str:

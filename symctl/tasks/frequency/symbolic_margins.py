@@ -81,7 +81,7 @@ def _write_phase_margin(work: Work, loop: OpenLoop, written: Written, answers: d
     turns = [90 * x.order * x.power * (written.sign(x.b) or 1) for x in written.form.factors]
     low, high = (written.initial_phase + sum(x for x in turns if x * side > 0) for side in (-1, 1))
     if low < -360 or high > 0 or written.form.delay:
-        phase += r" \quad \text{(up to whole turns)}"
+        phase += rf" \quad (\text{{modulo }} 360{DEGREES})"
     margin = rounded((180 + written.phase_function()).xreplace({omega: frequency}))
     answers["phase_margin"] = work.value("phase_margin", margin, phase)
     return [rf"{PHASE_MARGIN} = {phase}", rf"\text{{at}}\quad {GAIN_CROSSOVER}{equals(frequency)}"]
@@ -89,7 +89,8 @@ def _write_phase_margin(work: Work, loop: OpenLoop, written: Written, answers: d
 
 def _write_gain_margin(work: Work, loop: OpenLoop, written: Written, answers: dict[str, sp.Expr]) -> list[str]:
     work.step(
-        "Phase crossover", f"A phase crossover is a frequency at which the phase is $-180{DEGREES}$, up to whole turns."
+        "Phase crossover",
+        f"A phase crossover is a frequency at which the phase is $-180{DEGREES}$, modulo $360{DEGREES}$.",
     )
     is_numeric = not loop.response.shape.field.has_parameters and loop.given.delay.is_number
     crossovers = (_with_fixed_phase if is_numeric else _with_moving_phase)(work, loop, written)

@@ -36,8 +36,8 @@ def verify_landmarks(
     polynomial = locus.field.polynomial_expr(locus.P) + K * locus.field.polynomial_expr(locus.Z)
     with mpmath.workdps(120):
         work.verify(
-            "At its gain, each breakaway point is a repeated root, and each crossing a root. The gains are all those "
-            f"at which the discriminant in ${tex(K)}$, or the resultant of the even and odd parts, shows one.",
+            "Substitution confirms each breakaway point as a repeated root, and each crossing as a root. The "
+            f"discriminant and the resultant of the even and odd parts show that no value of ${tex(K)}$ is missed.",
             _are_roots(locus, *breakaways, repeated=True)
             and _same(breakaways[1], _repeating_gains(polynomial, K))
             and (not crossings or (_are_roots(locus, *crossings) and _same(crossings[1], _axis_gains(polynomial, K)))),

@@ -42,11 +42,11 @@ def derive(
     breakaways = _breakaways(work, K, locus)
     _departures(work, locus)
     crossings = _crossings(work, K, locus)
-    work.step("The locus", "The rules above fix its shape; the branches are drawn from computed roots.")
+    work.step("The locus", "The rules above fix the shape of the locus; the branches are drawn from computed roots.")
     draw_locus(work, K, locus, fixed)
     stable = one_parameter.solve(work, question, write_criterion(work, question))
     _, items, claimed = one_parameter.record(work, question, stable)
-    work.answer(f"The landmarks are those of ${tex(K)} > 0$.", summary(work, K, locus), *items)
+    work.answer(f"The locus is that for ${tex(K)} > 0$.", summary(work, K, locus), *items)
     verify_landmarks(work, K, locus, centroid, angles, breakaways, crossings)
     one_parameter.verify(work, question, stable, claimed)
 
@@ -86,7 +86,7 @@ def _branches(work: Work, K: sp.Symbol, locus: Locus, fixed: sp.Expr) -> None:
         work.show(r", \qquad ".join([written, *numbered_roots(all_roots(factors, decimals=True) or [], letter)]))
     n, m = (sum(x.degree * x.multiplicity for x in factors) for factors in (locus.poles, locus.zeros))
     branches = "one branch" if max(n, m) == 1 else f"{max(n, m)} branches"
-    far = f"; infinity is the {'end' if n > m else 'start'} of {abs(n - m)}" * (n != m)
+    far = f", with {abs(n - m)} {'going to' if n > m else 'coming from'} infinity" * (n != m)
     work.say(f"With {counted(n, 'pole')} and {counted(m, 'zero')}, the locus has {branches}{far}.")
     if not locus.phase:
         work.say(rf"The leading coefficients differ in sign, so the rules hold with $0{DEGREES}$ for $180{DEGREES}$.")

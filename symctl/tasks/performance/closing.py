@@ -33,7 +33,7 @@ def derive(
 ) -> None:
     work.statement = "Find the open loop, the closed loop and its poles, under negative feedback."
     loop = Loop.of(plant, controller, sensor)
-    work.step("Open loop", "The open loop is the product of the blocks met once around the loop.")
+    work.step("Open loop", "The open-loop transfer function is the product of the blocks around the loop.")
     blocks = [x for x in (loop.controller, loop.plant, loop.sensor) if x != UNITY]
     work.show(("L(s)", loop_name(loop), *[times(*blocks)] * (len(blocks) > 1), loop.open_loop))
     open_loop = kept_transfer(work, "open_loop", loop.open_loop)
@@ -42,21 +42,22 @@ def derive(
     tf = write_closed_loop(work, used)
     if used.open_loop.delay:
         latex, function, factors = tex(tf), kept(work, "closed_loop", tf.expr, tex(tf)), list[Factor]()
+        verdict = ""
         work.say("With the delay the denominator is no polynomial: there are infinitely many poles.")
     else:
         tf = kept_transfer(work, "closed_loop", tf)
         latex, function = tex(tf), tf.expr
         denominator = tidy(kept(work, "characteristic_polynomial", tidy(tf.denominator)))
-        factors, poles = _write_poles(work, TransferFunction(tf.numerator, denominator))
+        factors, poles, verdict = _write_poles(work, TransferFunction(tf.numerator, denominator))
     work.answer(
-        "Nothing has been cancelled.",
+        "The open loop $L$ and the closed loop $F$ are given with no factor cancelled.",
         Display((f"L(s) = {tex(open_loop)}", f"F(s) = {latex}", *root_lines(factors, "p"))),
+        verdict,
     )
 
     error, forward = 1 - loop.sensor.expr * function, loop.controller.expr * loop.plant.expr
     work.verify(
-        "At trial values of $s$, an output $Y = FR$ leaves an error at the comparator that the forward path turns "
-        "into that same output.",
+        "At trial values of $s$, the output $Y = FR$ satisfies the equations of the block diagram.",
         is_same(work, forward * error, function) and is_same(work, open_loop.expr, forward * loop.sensor.expr),
     )
     if factors and poles:
@@ -65,7 +66,7 @@ def derive(
         point = work.assumptions.also(work.assumptions.nonzero(ascending[-1:])).points(
             parameters(*ascending, *poles), 1
         )
-        work.verify("Multiplied out, the poles give the denominator back.", are_roots(poles, ascending, point[0]))
+        work.verify("Multiplied out, the poles reproduce the denominator.", are_roots(poles, ascending, point[0]))
 
 
 def loop_name(loop: Loop) -> str:
@@ -91,8 +92,7 @@ def write_closed_loop(work: Work, loop: Loop) -> TransferFunction:
         working = plus(around.denominator, around.numerator)
     work.step(
         "Closed loop",
-        "From the reference to the output, it is the forward path over 1 plus the open loop. Multiply above and below "
-        "by the open loop's denominator.",
+        "The transfer function from the reference to the output is the forward path divided by 1 plus the open loop.",
     )
     formula = over(loop_name(loop).removesuffix("H(s)"), f"1 + {loop_name(loop)}")
     work.show(("F(s)", formula, over(tf.numerator, working), *[tf] * (not around.delay)))
@@ -108,11 +108,13 @@ def reduced(tf: TransferFunction) -> TransferFunction:
     return TransferFunction(field.polynomial_expr(top.quo(common)), field.polynomial_expr(bottom.quo(common)), tf.delay)
 
 
-def _write_poles(work: Work, tf: TransferFunction) -> tuple[list[Factor], list[sp.Expr] | None]:
-    work.step("Poles", "They are the roots of the closed loop's denominator.")
+def _write_poles(work: Work, tf: TransferFunction) -> tuple[list[Factor], list[sp.Expr] | None, str]:
+    """The factors, the poles, and a sentence on stability if that needs no parameter."""
+    work.step("Poles", "The poles are the roots of the denominator of $F(s)$.")
     if not tf.denominator.has(s):
         work.say("That is a constant, so there is none." + " The closed loop is improper." * tf.numerator.has(s))
-        return [], work.value("poles", [])
+        return [], work.value("poles", []), ""
+    verdict = ""
     factors = factors_of(tf.denominator, work.assumptions)
     poles = write_roots(work, "poles", "p", factors)
     if poles is None:
@@ -124,18 +126,19 @@ def _write_poles(work: Work, tf: TransferFunction) -> tuple[list[Factor], list[s
         )
         work.show(("F(s)", reduced(tf)))
     if relative_degree(tf) < 0:
-        work.say("The closed loop is improper, so it is not stable wherever its poles lie.")
+        verdict = "The closed loop is improper, so it is not stable wherever its poles lie."
     elif not parameters(*tf.parts):
         count = count_roots_of(bilinear(tf.denominator) if work.is_discrete else tf.denominator)
         inside, outside, border = _REGIONS[work.is_discrete]
         places = [f"{counted(n, 'pole')} {x}" for n, x in ((count.right, outside), (count.axis, border)) if n]
-        work.say(
+        verdict = (
             f"The loop is not stable: it has {' and '.join(places)}."
             if places
             else f"Every pole lies {inside}, so the loop is stable."
         )
-        work.figure("The poles and zeros of the closed loop.", lambda: [_pole_map(tf, factors, work.is_discrete)])
-    return factors, poles
+        caption = f"The poles{' and zeros' * tf.numerator.has(s)} of the closed loop."
+        work.figure(caption, lambda: [_pole_map(tf, factors, work.is_discrete)])
+    return factors, poles, verdict
 
 
 def _pole_map(tf: TransferFunction, factors: list[Factor], has_circle: bool) -> Panel:

@@ -1,6 +1,6 @@
 """What a loop with no parameter does after a step, for the table and the figure that end a design."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -163,8 +163,14 @@ def _panel(curves: Mapping[str, Behaviour], end: float, band: sp.Expr | None) ->
         chosen = np.r_[0, 1, 2 : count : max(count // 900, 1), count - 1]
         marks.append(Curve(times[chosen], y[chosen], label * (band is not None), pen))
         heights += list(np.clip([y[times <= end].min(), y[times <= end].max()], low, high))
-    room = 0.08 * (max(heights) - min(heights))
-    return Panel(marks, "time $t$ (s)", "output $y$", (0, end), (min(heights) - room, max(heights) + room))
+    return Panel(marks, "time $t$ (s)", "output $y$", (0, end), with_headroom(heights))
+
+
+def with_headroom(heights: Sequence[float]) -> tuple[float, float] | None:
+    """A range for a step response, with room for a note beyond its peak."""
+    low, high = min(heights), max(heights)
+    below, above = (0.06, 0.18) if high >= -low else (0.18, 0.06)
+    return (low - below * (high - low), high + above * (high - low)) if low < high else None
 
 
 def _marked(own: Behaviour, settled_at: float, band: sp.Expr) -> list[Mark]:
@@ -180,7 +186,7 @@ def _marked(own: Behaviour, settled_at: float, band: sp.Expr) -> list[Mark]:
 def _duration(own: Behaviour) -> float:
     if own.settling_time:
         settling = float(own.settling_time)
-        return max(1.8 * settling, min(1.4 * float(own.peak_time or 0), 5 * settling))
+        return max(1.8 * settling, min(2 * float(own.peak_time or 0), 5 * settling))
     if isinstance(own.system, Loop):
         around = own.system.open_loop
         return 20 * float(around.delay) + sum(2 / abs(p) for p in simulation.poles_of(around.denominator) if p)

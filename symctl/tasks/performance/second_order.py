@@ -15,7 +15,7 @@ from symctl.tasks.achieved import measured
 from symctl.tasks.handed import kept, quotient
 from symctl.tasks.modes import plain
 
-STANDARD_FORM = r"\frac{\omega_{n}^{2}}{s^{2} + 2 \xi \omega_{n} s + \omega_{n}^{2}}"
+STANDARD_FORM = r"\omega_{n}^{2}/(s^{2} + 2 \xi \omega_{n} s + \omega_{n}^{2})"
 
 
 def require_positive(work: Work, name: str, value: sp.Expr) -> sp.Expr:
@@ -35,7 +35,7 @@ def write_damping(work: Work, overshoot: sp.Expr | None, damping: sp.Expr | None
         return require_positive(work, "damping", kept(work, "damping", require_positive(work, "damping", damping)))
     assert overshoot is not None
     work.step(
-        "Damping",
+        "Damping ratio",
         rf"The standard second-order system ${STANDARD_FORM}$ overshoots by "
         r"$D = e^{-\pi \xi/\sqrt{1 - \xi^{2}}}$. Solve that for $\xi$.",
     )
@@ -64,7 +64,7 @@ def write_natural_frequency(work: Work, rise_time: sp.Expr | None, natural_frequ
     if rise_time is not None:
         work.step(
             "Natural frequency",
-            r"A rule of thumb, not an exact relation, ties the rise time to it: $\omega_{n} t_{r} \approx 3$.",
+            r"A rule of thumb ties the natural frequency to the rise time: $\omega_{n} t_{r} \approx 3$.",
         )
         natural_frequency = 3 / require_positive(work, "rise_time", rise_time)
         last = tex(natural_frequency) + decimal_side(natural_frequency) + RAD_PER_S * rise_time.is_number
@@ -89,8 +89,8 @@ def write_speed(
         return write_natural_frequency(work, rise_time, natural_frequency)
     work.step(
         "Natural frequency",
-        r"The swings die out like $e^{-\xi \omega_{n} t}$, which is about $5\%$ at $\xi \omega_{n} t_{s} = 3$. That is "
-        "a rule of thumb, not an exact relation.",
+        r"The oscillation decays like $e^{-\xi \omega_{n} t}$, which is about $5\%$ at $\xi \omega_{n} t_{s} = 3$. "
+        "That is a rule of thumb, not an exact relation.",
     )
     omega = 3 / (damping * settling_time)
     work.show((r"\omega_{n}", r"\frac{3}{\xi t_{s}}", tex(omega) + decimal_side(omega) + RAD_PER_S * omega.is_number))

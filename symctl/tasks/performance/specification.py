@@ -79,9 +79,9 @@ def _compare(
     work: Work, xi: sp.Expr, omega: sp.Expr | None, rise_time: sp.Expr | None, settling_time: sp.Expr | None
 ) -> None:
     work.step(
-        "How good the rules are",
-        r"The open loop $\frac{\omega_{n}^{2}}{s(s + 2 \xi \omega_{n})}$ closes to the standard system. For it the "
-        "exact values can be set beside the rules.",
+        "Accuracy of the rules",
+        r"The open loop $\omega_{n}^{2}/(s(s + 2 \xi \omega_{n}))$ closes to the standard system, so the rules can be "
+        "compared with its exact values.",
     )
     w, damping = omega or sp.S.One, rationalised(xi)
     margin = margins(sp.S.One, s * (s + 2 * damping)).phase_margin

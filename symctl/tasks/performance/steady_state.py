@@ -52,13 +52,12 @@ def derive(
 
     work.step(
         "Final value theorem",
-        "The error is the comparator's output"
-        + ", the reference less the sensor's signal." * (loop.sensor != UNITY)
-        + "." * (loop.sensor == UNITY)
-        + " In a stable loop it tends to",
+        f"The error is the reference minus the {'measured ' * (loop.sensor != UNITY)}output. It tends to",
     )
     work.show((r"\varepsilon", r"\lim_{s \to 0} s E(s)", r"\lim_{s \to 0} \frac{s R(s)}{1 + L(s)}"))
     found = [_write_error(work, low, order) for order in range(3)]
+    series = _series(L)
+    _draw_error(work, L, series)
     if loop.sensor != UNITY:
         _write_output(work, loop)
     work.answer(
@@ -67,7 +66,7 @@ def derive(
         stated(*((rf"\varepsilon_{{{name[0]}}}", x) for name, x in zip(NAMES, found, strict=True))),
         *caveat,
     )
-    _verify(work, L, found)
+    _verify(work, series, found)
 
 
 def _write_stability(work: Work, loop: Loop) -> list[str | Display]:
@@ -81,17 +80,25 @@ def _write_stability(work: Work, loop: Loop) -> list[str | Display]:
     if polynomial == 0:
         raise InputError("characteristic_polynomial must not be zero")
     if polynomial.has(s):
-        write_table(work, polynomial, "Stability", named=False)
-        work.say("An error settles only in a stable loop, whose first column has a single sign.")
+        _write_test(work, polynomial)
     require_stable(work, polynomial, "loop", _NONE)
     return []
+
+
+def _write_test(work: Work, polynomial: sp.Expr) -> None:
+    why = "The final value theorem holds only for a stable loop"
+    if len(coefficients_of(polynomial)) <= 3:
+        work.step("Stability", f"{why}. Up to degree 2, that means coefficients of one sign.")
+    else:
+        write_table(work, polynomial, "Routh table", named=False)
+        work.step("Stability", f"{why}, which needs a first column of one sign.")
 
 
 def _write_error(work: Work, low: LowFrequency, order: int) -> sp.Expr:
     name, letter = NAMES[order], NAMES[order][0]
     work.step(
         f"{name.capitalize()} error",
-        f"For the {REFERENCES[order]}, $R(s) = {tex(1 / s ** (order + 1))}$, and the limit depends on one constant.",
+        f"For the {REFERENCES[order]}, $R(s) = 1/{tex(s ** (order + 1))}$, and the {name} constant sets the error.",
     )
     is_taken = any(tex(x) in ("K_{p}", "K_{v}", "K_{a}") for x in parameters(low.gain, work.assumptions.condition))
     symbol, limit = f"{'k' if is_taken else 'K'}_{{{letter}}}", rf"\lim_{{s \to 0}} {times(s**order, 'L(s)')}"
@@ -114,7 +121,7 @@ def _write_error(work: Work, low: LowFrequency, order: int) -> sp.Expr:
 def _write_output(work: Work, loop: Loop) -> None:
     F = closed(loop)
     if F.numerator != 0 and (final := LowFrequency.of(F.numerator, F.denominator).constant(0)).is_finite is not False:
-        work.step("Output", "With a sensor, the error is not the reference less the output. After a unit step,")
+        work.step("Output", "With a sensor, the output differs from its measurement. After a unit step it settles at")
         work.show((r"y_{\infty}", "F(0)", tex(final) + decimal_side(final)))
 
 
@@ -124,7 +131,7 @@ def _unbounded(work: Work, low: LowFrequency) -> sp.Expr:
     return -sp.oo if last.is_finite is not False and work.assumptions.signs(last) == {-1} else sp.oo
 
 
-def _verify(work: Work, L: TransferFunction, found: list[sp.Expr]) -> None:
+def _series(L: TransferFunction) -> list[sp.Expr]:
     """1/(1 + L) = c₀ + c₁s + c₂s² + ..., by division in ascending powers."""
     delayed = L.numerator * (1 - L.delay * s + (L.delay * s) ** 2 / 2)
     top, bottom = coefficients_of(L.denominator, 3), coefficients_of(L.denominator + delayed, 3)
@@ -132,14 +139,21 @@ def _verify(work: Work, L: TransferFunction, found: list[sp.Expr]) -> None:
     while bottom[0] != 0 and len(series) < 3 and not any(series):
         k = len(series)
         series.append(tidy((top[k] - sum(c * bottom[k - j] for j, c in enumerate(series))) / bottom[0]))
+    return series
+
+
+def _verify(work: Work, series: list[sp.Expr], found: list[sp.Expr]) -> None:
     work.verify(
-        "Division in ascending powers gives the series of $E(s)/R(s)$. Its first term that is not zero tells which "
+        "Division in ascending powers gives the series of $E(s)/R(s)$. Its first non-zero term tells which "
         "reference leaves a finite error, and how large that is.",
         bool(series)
         and all(is_same(work, a, b) for a, b in zip(found, series, strict=False))
         and all(x.is_infinite for x in found[len(series) :]),
         (r"\frac{1}{1 + L(s)}", join_terms([tex(sum(c * s**k for k, c in enumerate(series))), r"\cdots"])),
     )
+
+
+def _draw_error(work: Work, L: TransferFunction, series: list[sp.Expr]) -> None:
     if any(series) and not L.delay and not parameters(*L.parts) and (L.denominator + L.numerator).has(s):
         order = len(series) - 1
         work.figure(

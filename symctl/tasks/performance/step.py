@@ -81,7 +81,7 @@ def derive(
         if name in found
     ]
     work.answer(
-        rf"The rise is from $10\%$ to $90\%$, and the settling is to within ${measured(band, PERCENT)}$."
+        rf"The rise time runs from $10\%$ to $90\%$, and the settling band is ${measured(band, PERCENT)}$."
         if "rise_time" in found
         else "These are the figures that can be given.",
         warning,

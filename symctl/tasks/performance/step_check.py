@@ -20,7 +20,7 @@ def verify(work: Work, tf: TransferFunction, found: Mapping[str, sp.Expr], band:
     work.verify(
         "The response is summed again as a power series, from the coefficients of $F(s)$ and without its poles"
         + ", at trial values of the parameters" * bool(free)
-        + ". It has these values at these times, and none of its samples goes against them.",
+        + ". It takes these values at these times, and its samples agree with the rest.",
         all(_agrees(tf, found, band, point) for point in work.assumptions.points(free, 2)),
     )
 

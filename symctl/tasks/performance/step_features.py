@@ -19,6 +19,7 @@ from symctl.notation.units import SECONDS
 from symctl.notation.values import tex
 from symctl.tasks.achieved import PERCENT, measured
 from symctl.tasks.handed import kept_result
+from symctl.tasks.performance.measuring import with_headroom
 from symctl.tasks.performance.step_response import write_response, write_slope
 
 Found: TypeAlias = dict[str, sp.Expr]
@@ -81,9 +82,9 @@ def _unit(value: sp.Expr) -> str:
 def _write_summit(work: Work, y: _Response, time: sp.Expr) -> Found:
     instant, value = y.extremum(time)
     if time == 0:
-        work.say("No later value is as far out as the first, to which the response jumps.")
+        work.say("No later value is as extreme as the first, to which the response jumps.")
     else:
-        work.say("Of its zeros, the one at which the response is furthest out is")
+        work.say("Of its zeros, the one that gives the peak is")
     peak_time = kept_result(work, "peak_time", "t_{p}", instant, unit=_unit(instant))
     return {"peak_time": peak_time, "peak": kept_result(work, "peak", "y_{p}", "y(t_{p})", value)}
 
@@ -124,7 +125,7 @@ def _share(value: sp.Expr, final: sp.Expr, less: int) -> sp.Expr:
 
 
 def _write_rise(work: Work, y: _Response, final: sp.Expr) -> Found:
-    work.step("Rise time", r"It runs from when the response first reaches $10\%$ of its final value to $90\%$.")
+    work.step("Rise time", r"The rise time is the time taken to go from $10\%$ to $90\%$ of the final value.")
     found = {}
     for level in RISE_LEVELS:
         name, time = 100 * level, y.search.reaches(level)
@@ -153,7 +154,7 @@ def _difference(late: sp.Expr, early: sp.Expr) -> sp.Expr:
 def _write_settling(work: Work, y: _Response, band: sp.Expr) -> Found:
     work.step(
         "Settling time",
-        f"It is the last time at which the response is ${measured(band, PERCENT)}$ away from its final value.",
+        f"The settling time is the last time at which the response is ${measured(band, PERCENT)}$ off its final value.",
     )
     time = y.search.settling_time(band)
     if time == 0:
@@ -171,13 +172,12 @@ def _panel(y: _Response, found: Found, band: sp.Expr) -> Panel:
     search, delay, unit = y.search, float(y.delay), float(y.search.unit * y.scaled.gain)
     at = {name: float(value) for name, value in found.items()}
     span = at.get("settling_time", delay) - delay or 4 / min((-p.real for p in search.poles), default=4)
-    span = max(1.4 * span, 1.2 * (at.get("time_90", 0) - delay), min(1.3 * (at.get("peak_time", 0) - delay), 5 * span))
+    span = max(1.6 * span, 1.2 * (at.get("time_90", 0) - delay), min(2 * (at.get("peak_time", 0) - delay), 5 * span))
     swings = span * max((p.imag for p in search.poles if -p.real * span < 20), default=0)
     count = int(min(max(SAMPLES, 3 * swings), 5 * SAMPLES))
     times = [span * k / count for k in range(count + 1)]
-    marks: list[Mark] = [
-        Curve([0, delay, *(delay + x for x in times)], [0, 0, *(unit * x for x in search.sampled(times))])
-    ]
+    heights = [0, 0, *(unit * x for x in search.sampled(times))]
+    marks: list[Mark] = [Curve([0, delay, *(delay + x for x in times)], heights)]
 
     def height(name: str) -> float:
         return unit * search.sampled([max(at[name] - delay, 0)])[0]
@@ -194,4 +194,4 @@ def _panel(y: _Response, found: Found, band: sp.Expr) -> Panel:
         low = height("time_10")
         marks += [Point(at[name], height(name)) for name in ("time_10", "time_90")]
         marks.append(Span((at["time_10"], low), (at["time_90"], low), f"$t_{{r}} = {measured(found['rise_time'])}$ s"))
-    return Panel(marks, "time $t$ (s)", "output $y$", (0, delay + span))
+    return Panel(marks, "time $t$ (s)", "output $y$", (0, delay + span), with_headroom(heights))

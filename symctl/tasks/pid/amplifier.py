@@ -6,7 +6,7 @@ from dataclasses import replace
 import mpmath
 import sympy as sp
 
-from symctl.algebra.numeric import Evaluator
+from symctl.algebra.numeric import DIGITS, Evaluator
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.blocks import Display
 from symctl.derivation.figures import Schematic
@@ -56,23 +56,23 @@ def _derive(work: Work, circuit: str | None, controller: TransferFunction | None
         values |= write_values(work, goal, given)
     _check(work, name, stages, values)
     if any(values[x] != SYMBOLS[x] for x in names):
-        work.step("Transfer function", "Put the components in.")
+        work.step("Transfer function", "Substitute the component values.")
         if not goals and all(x.is_number for x in values.values()):
             _write_ratios(work, stages, values)
-        work.show(("H(s)", _total_tex(stages, values)))
+        work.show(_stated_function(stages, values))
     tf = kept(work, "tf", _total(stages, values), _total_tex(stages, values))
     if goals and not parameters(*values.values()):
         write_standard_values(work, stages, values)
 
     lines = [stated_component(x, values[x]) for x in names] if goals else []
     work.answer(
-        "Other components with the same ratios serve as well." if goals else "The amplifier is taken as ideal.",
+        "Any values with the same ratios and time constants would do." if goals else "The amplifier is ideal.",
         f"The {name} circuit{', with its inverter,' * (stages[0].has_inverter and len(stages) == 1)} has",
-        Display((*lines, f"H(s) = {_total_tex(stages, values)}")),
+        Display((*lines, _stated_function(stages, values))),
     )
     work.verify(
-        "Kirchhoff's equations, solved with an amplifier of huge but finite gain at trial values of $s$, give the same "
-        "function." + " It is the controller that was asked for." * bool(goals),
+        "Kirchhoff's equations, solved with an amplifier of very large but finite gain at trial values of $s$, give "
+        "the same function." + " It is the controller that was asked for." * bool(goals),
         _obeys_kirchhoff(work, stages, values, tf) and (controller is None or is_same(work, tf, controller.expr)),
     )
     if controller is not None:
@@ -90,6 +90,13 @@ def _total(stages: list[Circuit], values: Values) -> sp.Expr:
 
 def _total_tex(stages: list[Circuit], values: Values) -> str:
     return written(plus(*(transfer(stage, values) for stage in stages)))
+
+
+def _stated_function(stages: list[Circuit], values: Values) -> str:
+    if not parameters(*values.values()) and not all(x.is_Rational for x in values.values()):
+        values = {name: x.evalf(DIGITS) for name, x in values.items()}
+    is_rounded = any(x.has(sp.Float) for x in values.values())
+    return (r"H(s) \approx " if is_rounded else "H(s) = ") + _total_tex(stages, values)
 
 
 def _write_ratios(work: Work, stages: list[Circuit], values: Values) -> None:
@@ -122,22 +129,21 @@ def _write_general(work: Work, name: str, stages: list[Circuit], labels: Mapping
     if not first.inverts:
         work.say("So the divider from the output must give the input voltage back:")
         work.show(
-            r"V_{e} = \frac{R_{1}}{R_{1} + R_{2}} V_{s}", ("H(s)", r"\frac{V_{s}}{V_{e}}", transfer(first, SYMBOLS))
+            r"V_{in} = \frac{R_{1}}{R_{1} + R_{2}} V_{out}",
+            ("H(s)", r"\frac{V_{out}}{V_{in}}", transfer(first, SYMBOLS)),
         )
         return
-    output = "V_{1}" if first.has_inverter else "V_{s}"
+    output = "V_{1}" if first.has_inverter else "V_{out}"
     work.say(
         "So the inverting input is at zero volts, and the current of the input branch $Z_{1}$ goes on through the "
         "feedback branch $Z_{2}$:"
     )
     work.show(
-        rf"\frac{{V_{{e}}}}{{Z_{{1}}}} = -\frac{{{output}}}{{Z_{{2}}}} \quad \Rightarrow \quad "
-        rf"\frac{{{output}}}{{V_{{e}}}} = -\frac{{Z_{{2}}}}{{Z_{{1}}}}"
+        rf"\frac{{V_{{in}}}}{{Z_{{1}}}} = -\frac{{{output}}}{{Z_{{2}}}} \quad \Rightarrow \quad "
+        rf"\frac{{{output}}}{{V_{{in}}}} = -\frac{{Z_{{2}}}}{{Z_{{1}}}}"
     )
     has_capacitor = first.input.capacitor or first.feedback.capacitor
-    work.step(
-        "Impedances", r"A capacitor's impedance is $\frac{1}{Cs}$." if has_capacitor else "Each branch is a resistor."
-    )
+    work.step("Impedances", r"A capacitor's impedance is $1/(Cs)$." if has_capacitor else "Each branch is a resistor.")
     for k, branch in enumerate((first.input, first.feedback), 1):
         working = []
         if len(branch.names) == 2:
@@ -147,14 +153,14 @@ def _write_general(work: Work, name: str, stages: list[Circuit], labels: Mapping
     ratio = "-" * (not first.has_inverter) + r"\frac{Z_{2}}{Z_{1}}"
     if others:
         work.say(
-            r"Likewise the integrator gives $V_{2} = -\frac{V_{e}}{R C s}$, and the adder $V_{s} = -V_{1} - V_{2}$:"
+            r"Likewise the integrator gives $V_{2} = -\frac{V_{in}}{R C s}$, and the adder $V_{out} = -V_{1} - V_{2}$:"
         )
         ratio += r" + \frac{1}{R C s}"
     else:
         work.say(
-            "The second stage has two equal resistors, and only turns the sign back:" if first.has_inverter else "Hence"
+            "The second stage has two equal resistors, and only restores the sign:" if first.has_inverter else "Hence"
         )
-    work.show(("H(s)", r"\frac{V_{s}}{V_{e}}", ratio, _total_tex(stages, SYMBOLS)))
+    work.show(("H(s)", r"\frac{V_{out}}{V_{in}}", ratio, _total_tex(stages, SYMBOLS)))
 
 
 def _label(name: str, value: sp.Expr) -> str:
@@ -169,7 +175,7 @@ def _caption(name: str, stages: list[Circuit]) -> str:
 
     network, *others = stages
     rest = "An integrator of $R$ and $C$ is beside it, and an adder follows." if others else "An inverter follows."
-    start = "the input $V_{e}$" if network.inverts else "ground"
+    start = "the input $V_{in}$" if network.inverts else "ground"
     return (
         f"The {name} circuit: {described(network.input.names, False)} from {start} to the inverting input, and "
         f"{described(network.feedback.names, network.feedback.in_series)} from there to the amplifier's output."
@@ -189,7 +195,7 @@ def _schematic(stages: list[Circuit], labels: Mapping[str, str]) -> Schematic:
         "integrator capacitor": "C" * bool(others),
     }
     words = {place: f"${labels[name]}$" for place, name in places.items() if name}
-    words |= {"input": "$V_{e}$", "output": "$V_{s}$"}
+    words |= {"input": "$V_{in}$", "output": "$V_{out}$"}
     words |= {"between": "$V_{1}$", "inverter resistors": "$R_{0}$"} if network.has_inverter else {}
     words |= {"integrator output": "$V_{2}$"} if others else {}
     return Schematic("inverting" if network.inverts else "non-inverting", words)

@@ -6,14 +6,14 @@ import sympy as sp
 
 from symctl.algebra.closed_forms import simplified
 from symctl.algebra.symbols import fresh, parameters
-from symctl.derivation.work import Work
+from symctl.derivation.work import Work, stated
 from symctl.exceptions import UnsolvableError
-from symctl.notation.formulas import decimal_side, in_decimals, is_short_decimal, over, times
+from symctl.notation.formulas import in_decimals, is_short_decimal, over, times
 from symctl.notation.prefixes import with_prefix
 from symctl.notation.units import FARADS, OHMS
 from symctl.notation.values import tex
 from symctl.tasks.achieved import PERCENT, measured
-from symctl.tasks.handed import is_same, kept
+from symctl.tasks.handed import is_same, kept, legible
 from symctl.tasks.modes import plain
 from symctl.tasks.pid.circuits import SYMBOLS, Circuit, Values, ratios, written
 from symctl.tasks.pid.fitting import Fit
@@ -26,7 +26,7 @@ E24 = (10, 11, 12, 13, 15, 16, 18, 20, 22, 24, 27, 30, 33, 36, 39, 43, 47, 51, 5
 def write_values(work: Work, goal: Fit, given: Values) -> dict[str, sp.Expr]:
     network = goal.stage
     for formula, value in zip(ratios(network, SYMBOLS), ratios(network, goal.values), strict=True):
-        work.show((written(formula), tex(simplified(value)) + decimal_side(simplified(value))))
+        work.show(*stated((written(formula), legible(simplified(value)))).formulas)
     work.say("There is one component more than there are equations.")
     anchor = next((x for x in network.names if x in given and goal.values[x] != 0), None)
     if anchor is None:
@@ -104,7 +104,7 @@ def _standard(value: float) -> sp.Expr:
 
 def write_standard_values(work: Work, stages: list[Circuit], values: Values) -> None:
     standard = {name: _standard(float(values[name])) for stage in stages for name in stage.names}
-    work.step("Asked against achieved", "Components are sold in the steps of the E24 series.")
+    work.step("Standard values", "Components are sold in the steps of the E24 series.")
     if standard == values:
         work.say("All of these are in it, so nothing is lost:")
     else:
@@ -117,7 +117,7 @@ def write_standard_values(work: Work, stages: list[Circuit], values: Values) -> 
             (written(name), measured(asked), measured(built), measured(built / asked - 1 if asked else asked, PERCENT))
             for name, asked, built in zip(*columns, strict=True)
         ),
-        ("", "asked", "achieved", "error"),
+        ("", "required", "achieved", "error"),
     )
     if awkward := _awkward(values):
         names = " and ".join(f"${tex(SYMBOLS[x])}$" for x in awkward)

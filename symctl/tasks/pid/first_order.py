@@ -17,7 +17,7 @@ from symctl.notation.expressions import join_terms
 from symctl.notation.formulas import in_decimals, over, times
 from symctl.notation.units import SECONDS
 from symctl.notation.values import tex
-from symctl.tasks.handed import is_same, kept_result, kept_transfer
+from symctl.tasks.handed import is_same, kept_result, kept_transfer, legible, quotient
 from symctl.tasks.modes import plain
 from symctl.tasks.performance.closing import reduced
 from symctl.tasks.performance.second_order import require_positive, write_damping, write_speed
@@ -26,7 +26,7 @@ from symctl.tasks.pid.outcome import Asked
 
 _KP, _KI = sp.symbols("K_p K_i")
 _LAWS = {
-    False: r"C(s) = K_{p} + \frac{K_{i}}{s}",
+    False: "C(s) = K_{p} + K_{i}/s",
     True: r"u = K_{p} \left(K_{i} \int e \, dt - y\right)",
 }
 _NEEDED: dict[bool, list[tuple[str, ...]]] = {
@@ -78,7 +78,7 @@ def derive(
         assert omega is not None
         (Kp, Ki), wanted = _place(work, G, xi, omega, is_ip), s**2 + 2 * xi * omega * s + omega**2
 
-    work.step("Closed loop", "Put the gains in.")
+    work.step("Closed loop", "Substitute the gains.")
     whole = _monic(G.closed(Kp, Ki, is_ip), G.a1)
     own = _time_constant_form(reduced(whole)) if cancels else whole
     work.show(_written(own))
@@ -87,17 +87,16 @@ def derive(
         whole = own
     verdict = write_outcome(work, plant, whole, asked, wanted, method)
     work.answer(
-        "The gains belong to this form of the control law.",
+        f"The gains are those of the {'IP' if is_ip else 'PI'} law ${_LAWS[is_ip]}$.",
+        Display((*stated(("K_{p}", legible(Kp)), ("K_{i}", legible(Ki))).formulas, _written(F))),
         verdict,
-        f"With ${_LAWS[is_ip]}$,",
-        Display((*stated(("K_{p}", Kp), ("K_{i}", Ki)).formulas, _written(F))),
     )
 
     error = 1 - F.expr
     command = Kp * (Ki * error / s - F.expr) if is_ip else (Kp + Ki / s) * error
     work.verify(
-        "At trial values of $s$, the control law and the plant turn this closed loop's error into its own output. "
-        "Its denominator is the wanted one.",
+        "At trial values of $s$, this closed loop satisfies the equations of the plant and of the control law. "
+        "Its poles are the desired ones.",
         is_same(work, plant.expr * command, F.expr) and is_same(work, _monic(F).denominator, wanted),
     )
 
@@ -133,6 +132,10 @@ def _neat(value: sp.Expr) -> sp.Expr:
     return upright(min(sp.factor(value), value, key=sp.count_ops) if value.has(sp.log) else sp.factor(value))
 
 
+def _divided(top: sp.Expr, bottom: sp.Expr) -> str:
+    return next(iter(quotient(top, bottom)), tex(tidy(top / bottom)))
+
+
 def _place(work: Work, G: Plant, xi: sp.Expr, omega: sp.Expr, is_ip: bool) -> tuple[sp.Expr, sp.Expr]:
     general = G.closed(_KP, _KI, is_ip)
     work.step(
@@ -141,14 +144,16 @@ def _place(work: Work, G: Plant, xi: sp.Expr, omega: sp.Expr, is_ip: bool) -> tu
         + ("integrates the error but feeds the output back directly, so it adds no zero." if is_ip else "adds a zero.")
         + " The closed loop is of second order:",
     )
-    work.show(("F(s)", over(tidy(general.numerator), tidy(general.denominator))))
+    formula = r"\frac{K_{p} K_{i} G(s)}{s + K_{p} (s + K_{i}) G(s)}" if is_ip else r"\frac{C(s) G(s)}{1 + C(s) G(s)}"
+    work.show(("F(s)", formula, over(tidy(general.numerator), tidy(general.denominator))))
     work.step(
         "Gains",
         r"Divide the denominator by its leading coefficient, and match it to $s^{2} + 2 \xi "
         r"\omega_{n} s + \omega_{n}^{2}$.",
     )
     constant, middle, _ = coefficients_of(general.denominator)
-    work.show(rf"{over(middle, G.a1)} = 2 \xi \omega_{{n}}, \qquad {over(constant, G.a1)} = \omega_{{n}}^{{2}}")
+    middle, constant = (_divided(x, G.a1) for x in (middle, constant))
+    work.show(rf"{middle} = 2 \xi \omega_{{n}}, \qquad {constant} = \omega_{{n}}^{{2}}")
     top = join_terms([times(_neat(2 * G.a1), r"\xi \omega_{n}"), *[tex(-G.a0)] * (G.a0 != 0)])
     Kp = kept_result(work, "Kp", "K_{p}", over(top, G.b), _neat((2 * xi * omega * G.a1 - G.a0) / G.b))
     if Kp.is_number and (G.b / G.a1).is_number and Kp * G.b / G.a1 < 0:
@@ -194,9 +199,8 @@ def _cancel(work: Work, G: Plant, asked: Asked) -> tuple[sp.Expr, sp.Expr, sp.Ex
     tau = _write_time_constant(work, asked)
     work.step(
         "Cancellation",
-        r"The controller $\frac{K_{p} s + K_{i}}{s}$ has a zero at $-K_{i}/K_{p}$. Put it on the plant's pole, and an "
-        r"integrator is all that is left of the open loop. If that is $\frac{1}{\tau s}$, the loop closes to "
-        r"$\frac{1}{1 + \tau s}$.",
+        r"The controller $(K_{p} s + K_{i})/s$ has a zero at $-K_{i}/K_{p}$. Put it on the plant's pole, and the open "
+        r"loop is an integrator. Making that $1/(\tau s)$ gives the closed loop $1/(1 + \tau s)$.",
     )
     work.show(rf"\frac{{K_{{i}}}}{{K_{{p}}}} = {tex(tidy(G.a0 / G.a1))}, \qquad L(s) = {tex(G.b * _KP / (G.a1 * s))}")
     Kp = kept_result(work, "Kp", "K_{p}", over(G.a1, times(G.b, r"\tau")), _neat(G.a1 / (G.b * tau)))

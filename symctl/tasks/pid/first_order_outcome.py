@@ -9,7 +9,7 @@ from symctl.models.transfer import TransferFunction
 from symctl.notation.formulas import in_decimals
 from symctl.notation.units import RAD_PER_S, SECONDS
 from symctl.notation.values import tex
-from symctl.tasks.achieved import PERCENT, Goal, Sense, measured
+from symctl.tasks.achieved import PERCENT, Goal, Sense, measured, verdict_on
 from symctl.tasks.performance.closing import reduced
 from symctl.tasks.performance.measuring import Behaviour, behaviour
 from symctl.tasks.pid.outcome import Asked, draw_comparison, loop_before, step_goals, write_comparison
@@ -31,9 +31,7 @@ def write_outcome(
     goals = [*(_pole_goals(closed, asked, after.stable) if places else []), *step_goals(after, before, asked)]
     missed = write_comparison(work, goals, after, before)
     curves = {f"after: {'IP' if method == 'ip' else 'PI'}": after}
-    verdict = "The design meets its specification."
-    if missed:
-        verdict = f"The design misses the {' and the '.join(goal.name for goal in missed)} that it was asked for."
+    verdict = verdict_on(missed)
     if after.stable and (missed or has_zero):
         standard = behaviour(TransferFunction(coefficients_of(wanted)[0], wanted))
         if has_zero:
@@ -76,7 +74,7 @@ def _remedy(work: Work, asked: Asked, wanted: sp.Expr, standard: Behaviour) -> s
     """IP control has the standard response, whose times are inversely proportional to the natural frequency."""
     if (factor := _lateness(asked, standard)) is None:
         work.say("The IP structure has the same poles and no zero.")
-        return "The method ip meets the whole specification."
+        return "An IP controller meets the whole specification."
     omega = in_decimals(sp.sqrt(coefficients_of(wanted)[0]))
     rise, settling = (tex(omega * x) for x in (standard.rise_time, standard.settling_time))
     work.say(
@@ -84,7 +82,7 @@ def _remedy(work: Work, asked: Asked, wanted: sp.Expr, standard: Behaviour) -> s
         f"{settling}$, so this natural frequency is too low."
     )
     outcome = "meets the whole specification" if asked.natural_frequency is None else "is quick enough"
-    return rf"The method ip with $\omega_{{n}} = {measured(omega * factor, RAD_PER_S)}$ {outcome}."
+    return rf"An IP controller with $\omega_{{n}} = {measured(omega * factor, RAD_PER_S)}$ {outcome}."
 
 
 def _quicker(work: Work, asked: Asked, after: Behaviour) -> str:

@@ -1,6 +1,7 @@
 """One PID controller in its parallel, mixed and series forms."""
 
 from collections.abc import Callable
+from operator import add
 from typing import TypeAlias
 
 import sympy as sp
@@ -14,8 +15,9 @@ from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work, stated
 from symctl.exceptions import UnsolvableError
 from symctl.models.transfer import TransferFunction
-from symctl.notation.expressions import join_terms
+from symctl.notation.expressions import bracket, join_terms
 from symctl.notation.formulas import minus, over
+from symctl.notation.units import SECONDS
 from symctl.notation.values import in_sentence, tex
 from symctl.tasks.handed import HAT_NOTE, is_same, kept, kept_result, quotient, set_apart
 
@@ -67,7 +69,9 @@ def marks_for(pid: Pid, *, mixed: bool) -> Mark:
 
 
 def _in_a_row(mark: Mark, *pairs: tuple[str, sp.Expr]) -> Display:
-    return Display((r", \qquad ".join(stated(*((mark(name), value) for name, value in pairs)).formulas),))
+    formulas = stated(*((mark(name), value) for name, value in pairs)).formulas
+    units = [SECONDS * bool(name[0] == "T" and value.is_number and value.is_finite and value) for name, value in pairs]
+    return Display((r", \qquad ".join(map(add, formulas, units)),))
 
 
 def stated_gains(Kp: sp.Expr, Ki: sp.Expr, Kd: sp.Expr, Tf: sp.Expr, mark: Mark) -> Display:
@@ -113,7 +117,9 @@ def _ratio(top: sp.Expr, bottom: sp.Expr) -> sp.Expr:
 def _write_mixed(
     work: Work, Kp: sp.Expr, Ki: sp.Expr, Kd: sp.Expr, Tf: sp.Expr, mark: Mark
 ) -> tuple[sp.Expr, sp.Expr] | None:
-    work.step("Mixed form", f"Take the proportional gain out of all three terms: ${mark(_mixed_form(Tf))}$.")
+    work.step(
+        "Mixed form", f"The mixed (ideal, or ISA) form takes the proportional gain out: ${mark(_mixed_form(Tf))}$."
+    )
     if Kp == 0:
         work.say("That gain is zero, so it cannot be taken out.")
         return None
@@ -160,8 +166,9 @@ def _write_series(work: Work, pid: Pid, mark: Mark) -> tuple[list[sp.Expr], str]
         if 1 not in work.assumptions.signs(front):
             Ti, Td, front = Td, Ti, -front
         when &= work.assumptions.require(front, ">")
-    work.say("The longer of the two is taken as the integral time.")
-    formula = over(rf"{tex(total)} {{sign}} \sqrt{{\Delta}}", 2)
+    work.say("The two are equal." if Ti == Td else "The longer of the two is taken as the integral time.")
+    formula = rf"{tex(total)} {{sign}} \sqrt{{\Delta}}"
+    formula = rf"\frac{{1}}{{2}} {bracket(formula)}" if r"\frac" in formula else over(formula, 2)
     Ti = kept_result(work, "series_Ti", "T'_{i}", formula.replace("{sign}", "+"), Ti)
     Td = kept_result(work, "series_Td", "T'_{d}", formula.replace("{sign}", "-"), Td)
     gain = min(sp.expand_mul(pid.n0 * Ti), sp.factor(pid.n0) * Ti, key=sp.count_ops)

@@ -12,7 +12,7 @@ from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
 from symctl.exceptions import UnsolvableError
 from symctl.models.transfer import Loop, TransferFunction
-from symctl.notation.formulas import decimal_side, minus, over, times
+from symctl.notation.formulas import decimal_side, minus, operand, over, power, times
 from symctl.notation.roots import factored_tex
 from symctl.notation.units import SECONDS
 from symctl.notation.values import in_sentence, tex
@@ -38,7 +38,7 @@ def derive(work: Work, plant: TransferFunction, target: TransferFunction | None,
     F = reduced(kept_transfer(work, "target", target))
     _check_target(work, plant, F)
 
-    work.step("Controller", r"Solve $F = \frac{CG}{1 + CG}$ for the controller.")
+    work.step("Controller", "Solve $F = CG/(1 + CG)$ for the controller.")
     if F.delay:
         C, loop = _with_predictor(work, plant, F), None
         function = kept(work, "controller", C.expr, tex(C))
@@ -54,15 +54,15 @@ def derive(work: Work, plant: TransferFunction, target: TransferFunction | None,
         items += [mark(f"That is ${parallel_form(Tf)}$ with"), stated_gains(Kp, Ki, Kd, Tf, mark)]
         forms.append(Kp + Ki / s + Kd * s / (1 + Tf * s))
 
-    work.step("Can it be used?", "The formula asks neither whether the controller can be built, nor what it cancels.")
+    work.step(
+        "Realisability and cancellations", "The formula ensures neither a proper controller nor internal stability."
+    )
     excess = -relative_degree(C) if loop else relative_degree(plant) - relative_degree(F)
-    warnings = [
-        _write_properness(work, excess, plant, is_pid=len(forms) > 1),
-        _write_cancellations(work, plant, loop, F),
-    ]
+    improper = _write_properness(work, excess, plant, is_pid=len(forms) > 1)
+    unstable = _write_cancellations(work, plant, loop, F)
     if not parameters(*F.parts) and not (work.is_replaced("controller") and parameters(*plant.parts, function)):
         _write_outcome(work, plant, loop, F, settling_time)
-    work.answer("With this controller the closed loop equals the target.", *warnings, *items)
+    work.answer("With this controller the closed loop equals the target.", unstable, *items, improper)
     work.verify(
         "At trial values of $s$, the loop closed around this controller has the value of the target.",
         all(is_same(work, x * plant.expr * (1 - F.expr), F.expr) for x in forms),
@@ -118,7 +118,7 @@ def _write_controller(work: Work, plant: TransferFunction, F: TransferFunction) 
     open_loop = _whole(TransferFunction(F.numerator, tidy(F.denominator - F.numerator)))
     C = _whole(inverse * open_loop)
     work.show(
-        (r"\frac{F(s)}{1 - F(s)}", over(F.numerator, minus(F.denominator, F.numerator)), open_loop),
+        (r"\frac{F(s)}{1 - F(s)}", over(F.numerator, minus(operand(F.denominator), F.numerator)), open_loop),
         ("C(s)", r"\frac{1}{G(s)} \cdot \frac{F(s)}{1 - F(s)}", times(inverse, open_loop), C),
     )
     return C
@@ -143,13 +143,13 @@ def _write_properness(work: Work, excess: int, plant: TransferFunction, *, is_pi
         work.say("The controller is proper, so it can be built as it stands.")
         return ""
     work.say(
-        f"The controller's numerator is of higher degree than its denominator, by {excess}. It differentiates, and so "
-        f"amplifies noise without bound. A target with {relative_degree(plant)} more poles than zeros, like the "
-        f"plant, avoids that: multiply this one by ${tex(1 / (1 + sp.Symbol('epsilon') * s) ** excess)}$ with a small "
+        f"Here the degree of the numerator exceeds that of the denominator by {excess}, so the controller "
+        f"differentiates and amplifies noise. A target with the plant's relative degree, {relative_degree(plant)}, "
+        rf"avoids that: multiply this one by $1/{power(sp.Symbol('epsilon') * s + 1, excess)}$ with a small "
         r"$\varepsilon$."
     )
     usual = ", as every ideal derivative action is" * is_pid
-    return f"Warning: the controller is improper{usual}. Built with a filter, it matches the target only nearly."
+    return f"Warning: the controller is improper{usual}. With a filter, the match is approximate."
 
 
 def _write_cancellations(work: Work, plant: TransferFunction, loop: Loop | None, F: TransferFunction) -> str:
@@ -170,9 +170,11 @@ def _write_cancellations(work: Work, plant: TransferFunction, loop: Loop | None,
         if x.has(s)
     ]
     if cancelled:
-        work.say(f"It cancels {' and '.join(cancelled)}. What is cancelled stays in the loop, unseen.")
+        work.say(f"The controller cancels {' and '.join(cancelled)}. Those modes stay in the loop, hidden.")
     if stable == sp.true:
-        work.say("It decays, so that does no harm to stability." if cancelled else "It cancels nothing of the plant.")
+        work.say(
+            "They decay, so the loop is internally stable." if cancelled else "It cancels no pole or zero of the plant."
+        )
         return ""
     if stable != sp.false:
         return f"Warning: what is cancelled decays, and the loop is stable, only if {in_sentence(stable)}."

@@ -1,4 +1,4 @@
-"""The table of asked against achieved and the figure of before and after, for a design in time."""
+"""The table of performance and the figure of before and after, for a design in time."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -50,7 +50,7 @@ def step_goals(
 def write_comparison(work: Work, goals: Sequence[Goal], after: Behaviour, before: Behaviour | None) -> list[Goal]:
     """Write the table, and hand back the goals that are missed."""
     missed = write_achieved(work, goals, stable=after.stable, stable_before=before.stable if before else None)
-    work.say(r"The rise is from $10\%$ to $90\%$, and the settling is to within $5\%$.")
+    work.say(r"The rise time runs from $10\%$ to $90\%$, and the settling band is $5\%$.")
     if before:
         work.say("Before the design, the loop is closed with $C(s) = 1$.")
     if any(x and x.stable and isinstance(x.system, Loop) for x in (after, before)):

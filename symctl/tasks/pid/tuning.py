@@ -91,17 +91,25 @@ def derive(work: Work, plant: TransferFunction | None, method: str | None, kind:
         for symbol, x in zip(_SYMBOLS.values(), settings, strict=False)
     ]
     work.answer(
-        "The tables give a starting point, not a design for a specification.",
+        "These settings are a starting point for tuning; they aim at no specification.",
+        *[Display((r", \qquad ".join(_readings(method, size, time)),))] * bool(experiment),
+        Display((r", \qquad ".join(lines),)),
+        *[Display((_written(settings, "C(s)"),))] * (kind != "P"),
         verdict,
-        Display((*lines, *[_written(settings, "C(s)")] * (kind != "P"))),
     )
     if experiment and plant:
         experiment.verify(work, plant, size, time)
     p, i, d = map(R, _PARALLEL[method][kind])
     work.verify(
-        "The controller agrees with the table in its other printed form, that of the three parallel gains.",
+        "The controller agrees with the same rule stated for the parallel gains.",
         is_same(work, controller, gain * (p + i / (time * s) + d * time * s)),
     )
+
+
+def _readings(method: str, size: sp.Expr, time: sp.Expr) -> list[str]:
+    symbols = ("R", "r") if method == "step" else ("K_{cr}", "T_{cr}")
+    first, second = stated(*zip(symbols, (size, time), strict=True)).formulas
+    return [first, second + SECONDS * time.is_number]
 
 
 def _nonzero(work: Work, name: str, value: sp.Expr) -> sp.Expr:
@@ -115,7 +123,9 @@ def _write_table(
     work: Work, method: str, kind: str, gain: sp.Expr, size: sp.Expr, time: sp.Expr, mark: Callable[[str], str]
 ) -> list[sp.Expr]:
     form = mark(r"C(s) = K_{p} \left(1 + \frac{1}{T_{i} s} + T_{d} s\right)")
-    work.step("Table", f"For ${form}$, Ziegler and Nichols give these settings." + f" {HAT_NOTE}" * ("hat" in form))
+    work.step(
+        "Tuning rule", f"For ${form}$, Ziegler and Nichols give these settings." + f" {HAT_NOTE}" * ("hat" in form)
+    )
     rows = [[rf"\text{{{name}}}", *row, *[""] * (3 - len(row))] for name, row in _WRITTEN[method].items()]
     work.table(rows, ("controller", *(f"${mark(x)}$" for x in _SYMBOLS.values())))
     work.say(f"The row of the {kind} controller gives")
@@ -189,7 +199,7 @@ def _write_outcome(work: Work, loop: Loop, Kp: sp.Expr, method: str) -> str:
     elif after.overshoot is not None and after.overshoot > R(1, 5):
         verdict = f"The loop is stable, with an overshoot of ${measured(after.overshoot, PERCENT)}$."
         work.say(
-            "The tables aim at a quick recovery from a disturbance, each swing a quarter of the one before, and pay "
+            "The rule aims at quarter-amplitude decay after a disturbance, and pays "
             "for it with overshoot. For a stable plant, model matching gives a chosen response instead."
         )
     draw_comparison(work, {"after": after}, before)
@@ -198,9 +208,7 @@ def _write_outcome(work: Work, loop: Loop, Kp: sp.Expr, method: str) -> str:
 
 def _explain_instability(work: Work, loop: Loop, Kp: sp.Expr, method: str) -> None:
     seen = "one tangent" if method == "step" else "one frequency"
-    work.say(
-        f"The tuning rule sees only {seen} of the plant. It was fitted to lags with a short delay, and fits this badly."
-    )
+    work.say(f"The rule uses only {seen} of the plant. It was made for lags with a short delay, and fits badly here.")
     is_improper = loop.open_loop.delay and relative_degree(loop.open_loop) < 0
     if is_improper or not (ranges := Gains(margins(*loop.open_loop.parts).loop).stable):
         work.say(

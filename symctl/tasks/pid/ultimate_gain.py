@@ -200,7 +200,7 @@ def _by_phase(work: Work, plant: TransferFunction, side: int, index: str) -> tup
     lag = times(plant.delay, r"\omega")
     rational = rf"\arg \left.{tex(TransferFunction(side * plant.numerator, plant.denominator))}\right|_{{s = j\omega}}"
     work.show(rf"{rational} - {lag} = -\pi")
-    work.say("Of its solutions, up to whole turns, the one at which a rising gain loses stability is")
+    work.say("Of its solutions, over all turns of the phase, the one at which a rising gain loses stability is")
     handed = _write_frequency(work, index, omega)
     if handed != omega:
         gain = decimal(

@@ -96,7 +96,7 @@ def _along_one(work: Work, question: Question) -> tuple[Point | None, list[Check
     work.step("Comparison", "The assumed values must all lie in that set, end points included.")
     work.table(
         [(stable.ends.exact(stable.whole.line.where(stable.assumed)), stable.ends.exact(stable.whole))],
-        ("assumed", "serves"),
+        ("assumed", "passes for"),
         links=[r"\text{against}"],
     )
     if value is not None:

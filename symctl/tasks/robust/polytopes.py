@@ -127,9 +127,9 @@ def _edges(work: Work, question: Question, bounds: Bounds) -> Outcome | None:
         )
     work.step(
         "Edges",
-        "The coefficients are affine in the parameters, so the whole box serves exactly when its edges do (the edge "
+        "The coefficients are affine in the parameters, so the whole box passes exactly when its edges do (the edge "
         "theorem). Along an edge one parameter varies, and Routh's test gives its exact range, rounded here.",
     )
-    work.table(rows, ("fixed", "serves for", "edge"), links=(":", r"\text{covers}"))
+    work.table(rows, ("fixed", "passes for", "edge"), links=(":", r"\text{covers}"))
     work.say(f"Each of the {len(rows)} edges lies within its range.")
     return None, [("On each edge, a resultant and Sturm's theorem give the same range as Routh's test.", confirmed)]

@@ -40,8 +40,8 @@ def write_boundaries(work: Work, question: Question, sweep: Sweep, ends: EndPoin
         if (not left or left.decimal() < high) and (not right or right.decimal() > low):
             point = sweep.line.points[sweep.line.roots.index(left) + 1 if left else 0]
             count = sweep.counts[point].right
-            where = "outside" if question.is_discrete else "on the right"
-            verdict = f"{count} {where}" if count else f"none {where}" + ": stable" * (not question.decay)
+            where = "right of the line" if question.decay and not question.is_discrete else question.beyond
+            verdict = f"{count or 'none'} {where}" + ": stable" * (not count and not question.decay)
             rows.append((ends.interval(Interval(left, right), ends.known), rf"\text{{{verdict}}}"))
         if right in shown:
             rows.append((ends.equation(right), COMMA.join(_events(question, crossings[right]))))
@@ -49,7 +49,7 @@ def write_boundaries(work: Work, question: Question, sweep: Sweep, ends: EndPoin
     if found:
         measure = "modulus" if question.is_discrete else "real part"
         work.figure(
-            f"The largest {measure} of a pole against ${K}$. The values that serve are shaded.",
+            f"The largest {measure} of a pole against ${K}$. The range found is shaded.",
             lambda: [_panel(question, found)],
         )
 
@@ -90,9 +90,12 @@ def _panel(question: Question, found: RealSet) -> Panel:
     left, right = edges[0] - reach * (2 - bool(intervals[0].low)), edges[-1] + reach * (2 - bool(intervals[-1].high))
     near = [edge + side * reach / 10**k for edge in edges for side in (-1, 1) for k in (1.5, 2, 2.5, 3, 4)]
     values = np.sort(np.append(np.linspace(left, right, 160) + reach * 1e-7, near))
-    rows = _coefficient_rows(question.original, K, values)
-    roots = [np.roots(row) if np.all(np.isfinite(row)) and row[0] else np.array([np.nan]) for row in rows]
-    worst = np.array([np.max(abs(x) if question.is_discrete else x.real) for x in roots])
+    worst = _worst(question, K, values)
+    # Where roots meet, the curve has a cusp that an even grid would blunt.
+    for _ in range(3):
+        k = int(np.argmin(np.nan_to_num(worst, nan=np.inf)))
+        values = np.union1d(values, np.linspace(values[max(k - 1, 0)], values[min(k + 1, len(values) - 1)], 20))
+        worst = _worst(question, K, values)
     level = 1.0 if question.is_discrete else float(-question.decay) if question.decay.is_number else 0.0
     if not question.decay.is_number:
         worst += floats(question.decay.xreplace({K: sp.Float(x)}) for x in values)
@@ -109,6 +112,14 @@ def _panel(question: Question, found: RealSet) -> Panel:
         r"largest $|p|$" if question.is_discrete else "largest real part" + " + decay" * (not question.decay.is_number)
     )
     return Panel(marks, f"${tex(K)}$", label, (left, right), (max(bottom, 0) if question.is_discrete else bottom, top))
+
+
+def _worst(question: Question, K: sp.Symbol, values: Numbers) -> Numbers:
+    import numpy as np
+
+    rows = _coefficient_rows(question.original, K, values)
+    roots = [np.roots(row) if np.all(np.isfinite(row)) and row[0] else np.array([np.nan]) for row in rows]
+    return np.array([np.max(abs(x) if question.is_discrete else x.real) for x in roots])
 
 
 def _place(root: RealRoot | None, edge: float) -> float:

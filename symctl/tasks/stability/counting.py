@@ -7,19 +7,23 @@ from sympy.logic.boolalg import Boolean
 
 from symctl.algebra.fields import Field, coefficients_of
 from symctl.algebra.jury import bilinear
+from symctl.algebra.numeric import sign
 from symctl.algebra.real_roots import count_real_roots, sign_changes
 from symctl.algebra.root_count import RootCount, count_roots_of
 from symctl.algebra.roots import all_roots, are_roots, factors_of
 from symctl.algebra.routh import Case, RouthTable, leading_term, limit_sign, mirrored_part
 from symctl.algebra.symbols import s
+from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
 from symctl.exceptions import InputError
 from symctl.notation.formulas import times
-from symctl.notation.roots import factored_tex
+from symctl.notation.roots import factored_tex, root_lines
 from symctl.notation.values import tex
 from symctl.tasks.modes import counted, write_roots
 from symctl.tasks.stability.question import Question
 from symctl.tasks.stability.table import coefficient_test, write_table
+
+MOST_BOXED_POLES = 4
 
 
 @dataclass(frozen=True)
@@ -36,18 +40,26 @@ class Verdict:
 
 def conclude(work: Work, question: Question) -> None:
     coefficient_test(work, question)
+    verdict = write_verdict(work, question, _count(work, question))
+    exact = count_roots_of(question.tested)
+    work.verify(
+        f"An exact root count by Sturm's theorem, which is an independent method, also finds "
+        f"{counted(exact.right, 'root')} {question.beyond} and {exact.axis or 'none'} on {question.line}. "
+        "Multiplied out, the poles reproduce the polynomial.",
+        verdict.agrees_with(exact) and are_roots(verdict.poles, coefficients_of(question.original), {}),
+    )
+
+
+def _count(work: Work, question: Question) -> RootCount:
+    ascending = coefficients_of(question.tested)
+    if len(ascending) == 2 and ascending[0] != 0 and not work.is_replaced("routh_table", "first_column"):
+        # The table would only repeat the two coefficients.
+        column = work.value("first_column", list(work.value("routh_table", sp.ImmutableMatrix(ascending[::-1]))))
+        return RootCount(sign_changes(map(sign, column)), 0)
     table, column = write_table(work, question.tested, "Routh table")
     if any(x.free_symbols - {table.epsilon} for x in column):
         raise InputError("the first column holds a parameter, but the polynomial has none")
-    count = _split(work, question, table) if table.hides_roots else _read_column(work, table, column)
-    verdict = write_verdict(work, question, count)
-    exact = count_roots_of(question.tested)
-    work.verify(
-        f"An exact count by the argument principle and Sturm's theorem, which uses no Routh table, also finds "
-        f"{counted(exact.right, 'root')} {question.beyond} and {exact.axis or 'none'} on {question.line}. "
-        "Multiplied out, the poles give the polynomial back.",
-        verdict.agrees_with(exact) and are_roots(verdict.poles, coefficients_of(question.original), {}),
-    )
+    return _split(work, question, table) if table.hides_roots else _read_column(work, table, column)
 
 
 def write_verdict(work: Work, question: Question, count: RootCount, passed: bool | None = None) -> Verdict:
@@ -58,7 +70,7 @@ def write_verdict(work: Work, question: Question, count: RootCount, passed: bool
     stable = work.value("stable", sp.S(right == 0 and axis == 0 if passed is None else passed))
     always = work.value("stable_when", stable)
     factors = factors_of(question.original, work.assumptions)
-    work.step("Poles", "The criterion does not need the poles themselves. They are given for reference.")
+    work.step("Poles", "The criterion does not need the roots themselves; they are given for reference.")
     if len(factors) > 1 or factors[0].multiplicity > 1:
         work.show(("D(s)", factored_tex(factors, coefficients_of(question.original)[-1])))
     poles = write_roots(work, "poles", "p", factors)
@@ -68,9 +80,10 @@ def write_verdict(work: Work, question: Question, count: RootCount, passed: bool
     is_marginal = axis and not right and not question.decay and not any(count_roots_of(x).axis for x in repeated)
     summary = f"it has {counted(right, 'pole')} {question.beyond} and {axis or 'none'} on {question.line}"
     work.answer(
-        f"Every pole must lie strictly {'inside' if question.is_discrete else 'left of'} {question.line}.",
+        f"The test is that every pole lies strictly {'inside' if question.is_discrete else 'left of'} {question.line}.",
         f"{question.verdict(stable == sp.true)}" + ("." if stable == sp.true else f": {summary}."),
         f"Those on {question.line} are simple, so it is marginally stable." if is_marginal else "",
+        *[Display(tuple(root_lines(factors, "p")))] * (sum(x.degree for x in factors) <= MOST_BOXED_POLES),
         question.hidden_note,
     )
     return Verdict(RootCount(right, axis), (stable, always), poles or [])

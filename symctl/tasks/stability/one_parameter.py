@@ -54,7 +54,7 @@ def solve(work: Work, question: Question, criterion: Criterion) -> StableSet:
     values, also = [x.value for case in criterion.cases.values() for x in case], [K, *differences(assumed)]
     constants = [*coefficients_of(question.tested), *also, *(values if criterion.is_given else ())]
     if not criterion.cases:
-        work.step("Conditions", f"A zero arose in the table whatever ${tex(K)}$ is, so no value can serve.")
+        work.step("Conditions", f"A zero arose in the table whatever ${tex(K)}$ is, so no value passes the test.")
         whole = Line(K, also, constants).nothing
     elif criterion.is_given and not is_rational_in(K, values):
         raise InputError(f"each entry of the table must be a rational function of {K}")
@@ -128,13 +128,13 @@ def record(work: Work, question: Question, stable: StableSet) -> tuple[str, list
         work.value("stable_when_positive", sp.And(positive.condition(), *others), ends.defined(positive))
         if positive:
             items += [
-                f"For positive ${tex(K)}$ alone, as a textbook gives it:",
+                f"If ${tex(K)}$ must be positive, this leaves",
                 Display(ends.with_decimals(positive)),
             ]
         else:
-            items.append(f"No positive ${tex(K)}$ serves.")
-    within = ": no other real value serves" if stable.assumed == sp.true else " within the assumptions"
-    return f"This set is complete{within}.", items, claimed
+            items.append(f"That excludes every positive ${tex(K)}$.")
+    within = " within the assumptions" * (stable.assumed != sp.true)
+    return f"The condition is necessary and sufficient{within}.", items, claimed
 
 
 def verify(work: Work, question: Question, stable: StableSet, claimed: RealSet | Boolean) -> None:

@@ -38,7 +38,7 @@ def conclude(work: Work, question: Question, criterion: Criterion) -> None:
         cases = [[x.value for x in case] for case in criterion.cases.values()]
         condition = sp.Or(*(_all_positive(work, case) for case in cases))
     elif not criterion.cases or family.minors is None:
-        work.step("Conditions", "A zero arose in the table whatever the parameters are, so no values can serve.")
+        work.step("Conditions", "A zero arose in the table whatever the parameters are, so no values pass the test.")
         condition = sp.false
     else:
         _write_requirements(work, criterion)

@@ -9,6 +9,7 @@ from symctl.algebra.numeric import sign
 from symctl.algebra.routh import Case, RouthTable, Row, routh_table
 from symctl.algebra.symbols import fresh, parameters, s
 from symctl.derivation.work import Line, Work
+from symctl.notation.expressions import bracket
 from symctl.notation.formulas import in_decimals, length, minus, traced
 from symctl.notation.values import AND, in_sentence, tex
 from symctl.tasks.stability.criterion import Criterion, Requirement
@@ -35,35 +36,36 @@ def write_criterion(work: Work, question: Question) -> Criterion:
         ]
         for side in sorted(work.assumptions.signs(column[0]) - {0}, reverse=True)
     }
-    why = "There is no root on the right or on the axis exactly when the entries of the first column all have one sign."
+    why = "Every root is in the left half-plane if and only if the entries of the first column all have the same sign."
     return Criterion("Conditions on the first column", why, cases if is_regular else {}, is_short, is_given)
 
 
 def coefficient_test(work: Work, question: Question) -> None:
     ascending = coefficients_of(question.tested)
-    work.step("Coefficient test", "In a stable polynomial all coefficients have one sign and none is zero.")
+    work.step("Coefficient test", "Stability requires all the coefficients to have the same sign, with none zero.")
     signs = {k: sign(c) for k, c in enumerate(ascending) if c.is_number}
     missing = [k for k, x in signs.items() if x == 0]
     varying = list(dict.fromkeys(c for c in reversed(ascending) if not c.is_number))
     if missing or len(set(signs.values())) > 1:
         term = "the constant term" if missing == [0] else f"the coefficient of ${tex(s ** max(missing, default=0))}$"
         cause = f"{term} is zero" if missing else "they differ in sign"
-        outcome = " for any value of the parameters" * bool(varying) + ". The table shows where its roots lie."
+        outcome = " for any value of the parameters" * bool(varying) + "."
+        outcome += " The table shows where its roots lie." * (len(ascending) > 2)
         work.say(f"Here {cause}, so ${question.symbol}$ is not stable{outcome}")
     elif not varying:
         enough = (
-            "Up to degree 2 that is enough, as the table confirms."
+            "Up to degree 2 that is also sufficient."
             if len(ascending) < 4
-            else "That is not enough: the table decides."
+            else "From degree 3 on that is not sufficient, so the table decides."
         )
         work.say(f"Here all are {'positive' if signs[0] > 0 else 'negative'}. {enough}")
     elif not signs:
         work.say(
-            f"Here every coefficient depends on {in_sentence(parameters(question.tested))}, so either sign may serve."
+            f"Here every coefficient depends on {in_sentence(parameters(question.tested))}, so either sign is possible."
         )
     else:
         side = ">" if max(signs.values()) > 0 else "<"
-        work.say("That is necessary, though not always sufficient. Here it asks for")
+        work.say("Here this necessary condition is")
         work.show(AND.join(f"{tex(c)} {side} 0" for c in varying))
 
 
@@ -71,8 +73,8 @@ def write_table(work: Work, polynomial: sp.Expr, title: str, *, named: bool = Tr
     """Work out the table. Hands back its first column too, which a person's values may have replaced."""
     table = routh_table(polynomial, fresh("epsilon eta", polynomial))
     rule = (
-        " Each later entry is a cross product of the two rows above it (their first column with the next one on the "
-        "right), divided by the pivot: the first entry of the row just above."
+        " Each later entry comes from the two rows above it: cross-multiply their first column with the column to the "
+        "entry's right, and divide by the first entry of the row just above."
     )
     work.step(title, "The first two rows hold the coefficients, alternately." + rule * (len(table.rows) > 2))
     is_short = is_printed(table)
@@ -117,8 +119,15 @@ def _calculations(table: RouthTable, letters: list[str], k: int) -> Iterator[Lin
 
     pivot = entry(k - 1, 0)
     for j in range(table.rows[k].power // 2 + 1):
-        cross = minus(traced(pivot, entry(k - 2, j + 1)), traced(entry(k - 2, 0), entry(k - 1, j + 1)))
+        cross = _cross((pivot, entry(k - 2, j + 1)), (entry(k - 2, 0), entry(k - 1, j + 1)))
         yield f"{letters[k - 2]}_{{{j + 1}}}", rf"\frac{{{cross}}}{{{pivot}}}", table.rows[k].computed[j]
+
+
+def _cross(*pairs: tuple[str, str]) -> str:
+    """The difference of two products. If a factor of 1 needs brackets, both products take them."""
+    if any("1" in pair for pair in pairs):
+        return minus(*(bracket(a) + bracket(b) for a, b in pairs))
+    return minus(*(traced(*pair) for pair in pairs))
 
 
 def auxiliary_polynomial(above: Row) -> sp.Expr:
