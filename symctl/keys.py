@@ -48,6 +48,10 @@ def well_spelled(table: Mapping[str, Any], context: str | None = None) -> dict[s
     inputs: Collection[str] = TASKS[name].inputs if name in TASKS and not parts else every_input()
     maths = f"{context or ''} {_maths(own)}"
     own = respelled(own, [key for key in inputs if not _may_be_parameter(key, own, maths)])
+    for key, value in own.items():
+        if _is_stray(key, inputs) and re.search(rf"(?<![A-Za-z]){re.escape(key)}(?=s?\b)", maths):
+            example = value if isinstance(value, int | float | str) and len(str(value)) < 20 else 2
+            raise InputError(f'unknown key {key!r}. To give that parameter a value, write assume = "{key} = {example}"')
     if isinstance(parts, list):
         own["part"] = [well_spelled(x, maths) if isinstance(x, dict) else x for x in parts]
     return own
@@ -63,3 +67,7 @@ def _may_be_parameter(key: str, table: Mapping[str, Any], maths: str) -> bool:
     """Beside A = "[0 1; -k -d]", the line d = 2 is meant as a parameter's value, and must not become the matrix D."""
     plain = re.sub(r"\\(?:begin|end)\{\w*\}|\\[A-Za-z]+", " ", maths)
     return any(folded(x) == folded(key) and x != key and len(x) < 3 and x in plain for x in table)
+
+
+def _is_stray(key: str, inputs: Collection[str]) -> bool:
+    return key.isidentifier() and key not in inputs and key not in ABOUT and key not in ("s", "t")

@@ -58,13 +58,14 @@ def task_command(task: Task) -> click.Command:
         help="Check your own value of an answer. May be repeated.",
         shell_complete=_starting_with([f"{name}=" for name in task.answers]),
     )
+    steps = f"\n\nSteps on the way, which --claim also takes: {', '.join(task.steps)}." * bool(task.steps)
     return _TaskCommand(
         task.name,
         callback=exits(solve),
         params=[*inputs, claim, HINTS, output(task.inputs), JSON, show(), *COMMON],
         help=task.summary,
         short_help=task.summary.partition("\n")[0],
-        epilog=f"Answers: {', '.join(task.answers)}.\n\n\b\nExample:\n  {example(task)}",
+        epilog=f"Answers: {', '.join(task.answers)}.{steps}\n\n\b\nExample:\n  {example(task)}",
     )
 
 

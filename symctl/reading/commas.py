@@ -1,11 +1,15 @@
 """Decimal commas."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 from symctl.reading.cursor import Cursor
-from symctl.reading.source import Source
+from symctl.reading.source import ReadError, Source
 from symctl.reading.tokens import Token, Type
+
+T = TypeVar("T")
 
 
 def tight_commas(tokens: list[Token]) -> list[int]:
@@ -32,3 +36,27 @@ def with_decimal_commas(source: Source, tokens: list[Token], commas: list[int]) 
             raise source.ambiguous(whole.start, fraction.end, *readings, whole.end)
         joined[k - 1 : k + 2] = [replace(whole, text=f"{whole.text}.{fraction.text}", end=fraction.end)]
     return joined
+
+
+def with_either_comma(
+    source: Source, tokens: list[Token], attempt: Callable[[list[Token]], T], *, is_list: bool, matrices: bool
+) -> T:
+    """Make the attempt; if commas cannot be separators, make it again with them as decimal commas."""
+    commas = tight_commas(tokens)
+    if not commas:
+        return attempt(tokens)
+    if matrices and any(Cursor.is_mark(token, "[") for token in tokens):
+        return attempt(tokens)
+    if is_list:
+        if any(Cursor.is_mark(token, ";") for token in tokens):
+            return attempt(with_decimal_commas(source, tokens, commas))
+        if any(Cursor.is_mark(x, ",") and tokens[k + 1].spaced for k, x in enumerate(tokens)):
+            a, _, b = tokens[commas[0] - 1 : commas[0] + 2]
+            raise source.ambiguous(a.start, b.end, f"{a.text}.{b.text}", f"{a.text}, {b.text}", a.end)
+    try:
+        return attempt(tokens)
+    except ReadError as first:
+        try:
+            return attempt(with_decimal_commas(source, tokens, commas))
+        except ReadError as second:
+            raise (first if first.position > second.position + 2 else second) from None

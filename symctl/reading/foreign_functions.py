@@ -6,21 +6,23 @@ from itertools import pairwise
 
 from symctl.reading.cursor import Cursor
 from symctl.reading.source import Source
-from symctl.reading.tokens import FUNCTIONS, Token, Type
+from symctl.reading.tokens import FUNCTIONS, SYSTEMS, Token, Type
 
 _FOREIGN = re.compile(
     "sign|sgn|sat|deadzone|min|max|floor|ceil|round|mod|pow|power|cbrt|log2|expm|erf|sinc|cot|sec|csc|coth|atan2"
     "|a(?:rc?)?(?:sin|cos|tan)h|(?:sin|cos|tan)d|rect|tri|square|sawtooth|pulse|piecewise|delay|pade"
-    "|conv|poly|zpk|feedback|series|parallel|inv|det|ones|transpose"
+    "|inv|det|transpose|conj|real|imag|eig|roots|ss|tf2ss|ss2tf|c2d|d2c|minreal|dcgain|pidstd|polyval|linspace|rand|randn"
 )
 
 
 def refuse_foreign_functions(source: Source, tokens: Sequence[Token], *, in_equation: bool) -> None:
     for token, following in pairwise(tokens):
         word = token.text
+        if word in ("InputDelay", "OutputDelay", "IODelay", "ioDelay"):
+            raise source.error("a delay is written as a factor: tf(1, [1 1])*exp(-2s)", token.start)
         if token.type not in (Type.WORD, Type.NAME) or not Cursor.is_mark(following, "(") or word in FUNCTIONS:
             continue
-        if len(word) > 2 and word.lower() in FUNCTIONS:
+        if len(word) > 2 and word.lower() in (*FUNCTIONS, *SYSTEMS):
             raise source.error(f"case matters: the function is {word.lower()}", token.start)
         if _FOREIGN.fullmatch(word.lower()):
             cause = "is not a linear term" if in_equation else "is not a known function"

@@ -8,6 +8,7 @@ from itertools import count
 import sympy as sp
 
 from symctl.greek import GREEK
+from symctl.reading.assumed import AssumedValues
 from symctl.reading.limits import LONGEST_NAME, MOST_NAMES, MOST_PARAMETERS
 from symctl.reading.source import Source
 from symctl.reading.tokens import FUNCTIONS, Token, Type
@@ -23,6 +24,12 @@ def key(name: str) -> str:
     return name if "." in name else name.replace("_", "")
 
 
+def _is_label(source: Source, token: Token) -> bool:
+    """Whether a word stands as the s1 of `s1 = -2, s2 = -3` does."""
+    is_first = source.text[: token.start].rstrip()[-1:] in ",;"
+    return is_first and bool(re.match(r"(?:,[0-9])*\s*=", source.text[token.end :]))
+
+
 class Names:
     """The names of one problem."""
 
@@ -33,6 +40,7 @@ class Names:
         """Off beside differential equations, where Rs is a resistance."""
         self.defined = {key(name) for name in whole}
         """The names that stand for values."""
+        self.values = AssumedValues()
         self._whole = {*whole, "True", "False", "true", "false"}
         self._used = {key(name) for name in whole}
         self._unsplit: set[str] = set()
@@ -129,6 +137,8 @@ class Names:
         s = self.laplace
         if match := re.fullmatch(f"([j{'i' * ('i' in letters)}])([0-9]+)", word):
             return [(Type.NAME, match[1]), (Type.NUMBER, match[2])]
+        if re.fullmatch("s[0-9]+", word) and _is_label(source, token):
+            return [(Type.NAME, word)]
         if match := re.fullmatch("s([0-9]+)", word):
             raise source.ambiguous(token.start, token.end, f"s^{match[1]}", f"s_{match[1]}", token.start)
         if word in GREEK or key(word) in self._unsplit - {f"{word[:-1]}s"}:

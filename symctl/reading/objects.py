@@ -1,7 +1,6 @@
 """Exact values from Python numbers and from the objects of SymPy, NumPy, SciPy and python-control."""
 
 import numbers
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -13,7 +12,6 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
-from symctl.algebra.fields import tidy
 from symctl.algebra.matrices import Matrix, characteristic_polynomial
 from symctl.algebra.symbols import s, t, z
 from symctl.declaration import Kind, Task
@@ -22,6 +20,7 @@ from symctl.models.state_space import StateSpace
 from symctl.models.transfer import TransferFunction
 from symctl.reading.limits import LARGEST_ORDER, MOST_DIGITS, too_large
 from symctl.reading.names import Names
+from symctl.reading.systems import closed, from_roots, pid
 from symctl.reading.values import as_transfer, from_coefficients
 
 _FACTS = {"positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<=", "nonzero": "!="}
@@ -64,7 +63,7 @@ def adopt(value: Any, names: Names) -> Any:
     fixed = {names.laplace: s, "s": s, "t": t}
     symbols = {x: fixed.get(x.name) or names.symbol(x.name) for x in sorted(value.free_symbols, key=str)}
     decimals = {x: exact_number(float(x) if x._prec <= 53 else Decimal(str(x))) for x in value.atoms(sp.Float)}
-    value = value.xreplace({x: y for x, y in (symbols | decimals).items() if x is not y})
+    value = names.values.put_in(value.xreplace({x: y for x, y in (symbols | decimals).items() if x is not y}))
     return _bounded(value) if isinstance(value, sp.Expr | sp.MatrixBase) else value
 
 
@@ -87,7 +86,7 @@ def declared_facts(symbol: sp.Symbol, names: Names) -> Iterator[Boolean]:
     if symbol.name not in ("s", "t", names.laplace):
         relation = next((relation for fact, relation in _FACTS.items() if symbol.assumptions0.get(fact)), None)
         if relation:
-            yield sp.Rel(names.symbol(symbol.name), 0, relation)
+            yield sp.Rel(names.values.put_in(names.symbol(symbol.name)), 0, relation)
 
 
 @dataclass(frozen=True)
@@ -153,8 +152,8 @@ def system_transfer(system: Any, names: Names) -> TransferFunction:
     if isinstance(system, sp.Basic):
         return _connected(system, names)
     if hasattr(system, "gain"):
-        top = TransferFunction(exact_number(system.gain)) * TransferFunction(_with_roots(system.zeros))
-        return TransferFunction(top.numerator, _with_roots(system.poles))
+        zeros, poles = ([exact_number(x) for x in roots] for roots in (system.zeros, system.poles))
+        return from_roots(zeros, poles, exact_number(system.gain))
     if not hasattr(system, "num"):
         raise InputError(f"expected a transfer function or a state-space model, but got {describe(system)}")
     top, bottom = (_only(list(_polynomials(x))) for x in (system.num, system.den))
@@ -175,13 +174,10 @@ def _connected(system: Any, names: Names) -> TransferFunction:
     if kind in ("Series", "Parallel"):
         return reduce(mul if kind == "Series" else add, (system_transfer(x, names) for x in system.args))
     if kind == "Feedback":
-        forward = system_transfer(system.sys1, names)
-        back = system_transfer(system.sys2, names)
-        loop = forward * back
-        if loop.delay:
-            raise InputError("a closed loop with a delay is no ratio of polynomials; give its open loop as the plant")
-        top = (forward * TransferFunction(back.denominator)).numerator
-        return TransferFunction(top, tidy(loop.denominator - system.sign * loop.numerator))
+        return closed(system_transfer(system.sys1, names), system_transfer(system.sys2, names), system.sign)
+    if kind == "PIDController":
+        # Its own denominator holds s even with no integral action.
+        return pid(*(adopt(sp.S(x), names) for x in (system.kp, system.ki, system.kd, system.tf)))
     if kind == "TransferFunctionMatrix":
         return system_transfer(_only([x for row in system.args[0] for x in row]), names)
     if not hasattr(system, "den"):
@@ -205,15 +201,6 @@ def _matrix(array: Any, names: Names) -> Matrix:
     if isinstance(array, sp.MatrixBase):
         return adopt(array, names)
     return Matrix(*array.shape, [exact_number(x) for x in array.flat])
-
-
-def _with_roots(roots: Any) -> sp.Expr:
-    """The product of the real factors, exactly: the library's own coefficients would be rounded."""
-    values = [exact_number(x) for x in roots]
-    if Counter(values) != Counter(x.conjugate() for x in values):
-        raise InputError("the complex poles and zeros must come in conjugate pairs")
-    pairs = [sp.expand((s - x) * (s - x.conjugate())) for x in values if sp.im(x) > 0]
-    return _bounded(sp.Mul(*pairs, *(s - x for x in values if x.is_real)))
 
 
 def _polynomial(given: Any) -> sp.Expr:

@@ -1,30 +1,27 @@
-"""One strict grammar for every spelling. What people mean in two ways is refused, with both readings."""
+"""A whole text: its leading name, and the lists and conditions that expressions make up."""
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
-from itertools import pairwise, takewhile
+from itertools import pairwise
 from typing import TypeVar
 
-from symctl.reading.cursor import SIGNS, Cursor
-from symctl.reading.limits import DEEPEST
+from symctl.reading.expressions import ExpressionParser
 from symctl.reading.syntax import Node, Op
-from symctl.reading.tokens import Token, Type
+from symctl.reading.tokens import Type
 
 T = TypeVar("T")
 
-_CLOSING = {"(": ")", "{": "}", "[": "]", "|": "|"}
-_DELAY = re.compile(r"(?:exp|e \^) (?:[({] )?- (?:[\w.*]+ )*s ")
-_VARIABLES = ("s", "t", "p")
 _RELATIONS = ("<", "<=", ">", ">=", "=", "!=")
+_FUNCTION = r"N+\(N\)"
+_NAME = re.compile(rf"N{{1,8}}|{_FUNCTION}(?:[*/]?{_FUNCTION})*|frac(?:\{{{_FUNCTION}\}}){{2}}")
+_NAME_COMMA_NAME = [(Type.NAME, False), (Type.MARK, True), (Type.NAME, False)]
+_IN_FULL = "a comparison such as K > 0 is expected; write each one in full, as in a > 0, b > 0"
+_INTERVAL = "an interval is written as in K ∈ [1, 5] or K ∈ (0, ∞)"
+_LABEL = re.compile("N(?:,#)*")
 
 
-class Parser(Cursor):
-    """Recursive descent."""
-
-    # Entry points
-
+class Parser(ExpressionParser):
     def whole(self, rule: Callable[[], T]) -> T:
         if self.tokens[self.at].type is Type.END:
             raise self.fail("nothing is written here")
@@ -34,25 +31,30 @@ class Parser(Cursor):
             raise self.unexpected()
         return result
 
-    def items(self) -> list[Node]:
-        """Values with commas or semicolons between them."""
-        items = [self.sum()]
-        while self.accept(",", ";", "and") and self.next.type is not Type.END:
-            items.append(self.sum())
-        return items
-
     def condition(self) -> Node:
         return self.joined(Op.AND, (",", ";"), lambda: self.joined(Op.OR, ("or", "|"), self.conjunction))
 
     def skip_name(self) -> None:
-        """Pass over a leading `G(s) =` or `A =`."""
-        equals = next((k for k, token in enumerate(self.tokens[:9]) if self.is_mark(token, "=")), 0)
-        head = [token.text if token.type is Type.MARK else token.type for token in self.tokens[:equals]]
-        if head[-3:] == ["(", Type.NAME, ")"]:
-            head = head[:-3]
-        is_zero = [token.text for token in self.tokens[equals + 1 :]] == ["0", ""]
-        if head and set(head) == {Type.NAME} and self.tokens[0].text != "s" and (self.matrices or not is_zero):
-            self.at = equals + 1
+        """Pass over a leading `A =`, `G(s) =`, `G(s)H(s) =` or `Y(s)/U(s) =`."""
+        head = self.before_equals()
+        is_zero = [token.text for token in self.tokens[len(head) + 1 :]] == ["0", ""]
+        if _NAME.fullmatch("".join(head)) and self.tokens[0].text != "s" and (self.matrices or not is_zero):
+            self.at = len(head) + 1
+
+    def labelled_items(self) -> list[Node]:
+        """Members that may each have a name, as in `s1 = -1, s2,3 = -2 ± j`."""
+        items: list[Node] = []
+        while not items or (self.accept(",", ";", "and") and self.next.type is not Type.END):
+            while _LABEL.fullmatch("".join(head := self.before_equals())):
+                self.at += len(head) + 1
+            items.append(self.sum())
+        return items
+
+    def before_equals(self) -> list[str]:
+        """The tokens up to an equals sign that comes soon, with N for any name and # for any number."""
+        kinds = {Type.NAME: "N", Type.NUMBER: "#"}
+        ahead = [kinds.get(x.type, x.text) for x in self.tokens[self.at : self.at + 20]]
+        return ahead[: ahead.index("=")] if "=" in ahead else []
 
     # Conditions
 
@@ -72,7 +74,10 @@ class Parser(Cursor):
                 inner = self.condition()
             self.close(opening, ")")
             return inner
+        subjects = self.shared_subjects()
         left, links = self.sum(), []
+        if self.accept("in"):
+            return self.interval([*subjects, left])
         while relation := self.accept(*_RELATIONS):
             with self.inside("|" if self.at <= self.last_bar_before_bracket else self.closing):
                 right = self.sum()
@@ -81,8 +86,42 @@ class Parser(Cursor):
         if not links and left.op is Op.NAME and left.text.lower() in ("true", "false"):
             return left
         if not links:
-            raise self.fail("a comparison such as K > 0 is expected; write each one in full, as in a > 0, b > 0")
-        return Node.over(Op.AND, *links)
+            raise self.fail(_IN_FULL)
+        if subjects and len(links) > 1:
+            raise self.source.error(_IN_FULL, subjects[0].start)
+        return Node.over(Op.AND, *(Node.over(Op.RELATION, x, left, text=links[0].text) for x in subjects), *links)
+
+    def shared_subjects(self) -> list[Node]:
+        """The a and b of `a, b, c > 0`. After `0 < d,` the names could belong to either side."""
+        subjects: list[Node] = []
+        if self.at >= 2 and self.tokens[self.at - 2].type is Type.NAME and self.tokens[self.at - 1].text == ",":
+            return subjects
+        while [(x.type, x.text == ",") for x in self.tokens[self.at : self.at + 3]] == _NAME_COMMA_NAME:
+            if self.next.text.lower() in ("true", "false"):
+                break
+            subjects.append(self.atom())
+            self.advance()
+        return subjects
+
+    def interval(self, subjects: list[Node]) -> Node:
+        """What follows ∈. An open end has a round bracket, or a square one that faces outwards."""
+        if not (opening := self.accept("[", "(", "]")):
+            raise self.fail(_INTERVAL)
+        low = self.bound()
+        if not self.accept(",", ";"):
+            raise self.fail(_INTERVAL)
+        high = self.bound()
+        if not (closing := self.accept("]", ")", "[")):
+            raise self.fail(_INTERVAL)
+        sides = [(low, ">" + "=" * (opening.text == "[")), (high, "<" + "=" * (closing.text == "]"))]
+        return Node.over(Op.AND, *(Node.over(Op.RELATION, x, end, text=sign) for x in subjects for end, sign in sides))
+
+    def bound(self) -> Node:
+        with self.inside("["):
+            return self.sum()
+
+    def starts_factor(self) -> bool:
+        return not (self.closing == "[" and self.sees("[")) and super().starts_factor()
 
     @cached_property
     def last_bar_before_bracket(self) -> int:
@@ -95,252 +134,6 @@ class Parser(Cursor):
         depth = 0
         for token in self.tokens[self.at :]:
             depth += self.is_mark(token, "(") - self.is_mark(token, ")")
-            if not depth or self.is_mark(token, *_RELATIONS):
+            if not depth or self.is_mark(token, *_RELATIONS, "in"):
                 return depth > 0
         return False
-
-    # Expressions
-
-    def sum(self) -> Node:
-        terms = [self.signed(self.product)]
-        while self.sees(*SIGNS) and not (self.spaces_separate and self.sign_starts_entry(self.at)):
-            terms.append(self.signed(self.product))
-        return Node.over(Op.SUM, *terms) if len(terms) > 1 else terms[0]
-
-    def sign_starts_entry(self, at: int) -> bool:
-        """MATLAB's rule: [1 -2] has two entries and [1 - 2] one."""
-        return self.tokens[at].spaced and not self.tokens[at + 1].spaced
-
-    def signed(self, rule: Callable[[], Node]) -> Node:
-        if not (sign := self.accept(*SIGNS)):
-            return rule()
-        if sign.text == "+" and self.sees("-") and not self.next.spaced and self.tokens[self.at + 1].spaced:
-            raise self.source.ambiguous(sign.start, self.next.end, "±", "-", sign.start)
-        with self.inside(self.closing, spaces_separate=self.spaces_separate):
-            operand = self.signed(rule)
-        return Node(Op.GROUP if sign.text == "+" else Op.SIGN, sign.start, operand.end, (operand,), sign.text)
-
-    def product(self) -> Node:
-        factors, divisions = [self.power()], 0
-        while True:
-            if self.accept("*"):
-                factors.append(self.signed(self.power))
-            elif self.accept("/"):
-                divisions += 1
-                if divisions > DEEPEST:
-                    raise self.fail(f"more than {DEEPEST} divisions follow one another")
-                factors = [self.quotient(factors)]
-            elif self.starts_factor():
-                factors.append(self.adjacent(factors[-1]))
-            else:
-                return Node.over(Op.PRODUCT, *factors) if len(factors) > 1 else factors[0]
-
-    def quotient(self, factors: list[Node]) -> Node:
-        top = Node.over(Op.PRODUCT, *factors) if len(factors) > 1 else factors[0]
-        bottom = self.signed(self.power)
-        if self.starts_factor() and not self.is_coefficient(factors[-1], bottom):
-            position, rest = self.next.start, [self.adjacent(bottom)]
-            while self.starts_factor():
-                rest.append(self.adjacent(rest[-1]))
-            first = f"{self.written(top)}/({self.written(bottom, rest[-1])})"
-            second = f"({self.written(top, bottom)})*{self.written(rest[0], rest[-1])}"
-            raise self.source.ambiguous(top.start, rest[-1].end, first, second, position)
-        return Node.over(Op.QUOTIENT, top, bottom)
-
-    def is_coefficient(self, top: Node, bottom: Node) -> bool:
-        """Whether the factor after a fraction surely multiplies it, as in 2/3 exp(-t)."""
-        return (top.op is bottom.op is Op.NUMBER and self.next.spaced) or self.starts_delay()
-
-    def starts_delay(self) -> bool:
-        """Whether exp(-...s) follows. Under the fraction bar it would look ahead in time, which nobody means."""
-        ahead = " ".join(token.text for token in self.tokens[self.at : self.at + 16])
-        return bool(_DELAY.match(ahead))
-
-    def starts_factor(self) -> bool:
-        if self.spaces_separate and self.next.spaced:
-            return False
-        if self.sees("|"):
-            return self.closing != "|" and sum(self.is_mark(x, "|") for x in self.tokens[self.at :]) % 2 == 0
-        return self.next.type in (Type.NUMBER, Type.NAME, Type.FUNCTION) or self.sees(*"([{√", "frac", "root", "begin")
-
-    def adjacent(self, previous: Node) -> Node:
-        """A factor that follows another with no sign between them."""
-        position, is_number = self.next.start, self.next.type is Type.NUMBER
-        factor = self.power()
-        a, b = self.written(previous), self.written(factor)
-        if is_number and not (previous.is_name("j") or previous.is_name("i")):
-            if previous.op is Op.NUMBER:
-                raise self.source.error(f"an operator or a comma is missing between {a} and {b}", position)
-            raise self.source.ambiguous(previous.start, factor.end, f"{a}*{b}", f"{a}^{b}", position)
-        if (
-            previous.op is Op.NUMBER
-            and factor.op is Op.QUOTIENT
-            and all(x.bare.op is Op.NUMBER for x in factor.children)
-        ):
-            raise self.source.ambiguous(previous.start, factor.end, rf"{a} \cdot {b}", f"{a} + {b}", position)
-        return factor
-
-    def power(self) -> Node:
-        base = self.atom()
-        while mark := self.accept("'", "%"):
-            base = Node(Op.TRANSPOSE if mark.text == "'" else Op.PERCENT, base.start, mark.end, (base,))
-            if self.sees("'", "%"):
-                raise self.unexpected()
-        if not self.accept("^"):
-            return base
-        bracketed = self.sees("(", "{")
-        exponent = self.exponent()
-        if exponent.bare.is_name("\\top"):
-            return Node(Op.TRANSPOSE, base.start, exponent.end, (base,))
-        if base.is_name("e") and not bracketed:
-            exponent = self.bare_exponent(base, exponent)
-        b, e = self.written(base), self.written(exponent)
-        if caret := self.accept("^"):
-            last = self.exponent()
-            outer = self.written(last)
-            raise self.source.ambiguous(base.start, last.end, f"({b}^{e})^{outer}", f"{b}^({e}^{outer})", caret.start)
-        return Node.over(Op.POWER, base, exponent)
-
-    def bare_exponent(self, base: Node, exponent: Node) -> Node:
-        """The exponent of e with no brackets. A negative one runs on to its variable: e^-2s is a delay."""
-        run = list(takewhile(lambda x: x.type is Type.NAME and not x.spaced, self.tokens[self.at : self.at + 4]))
-        is_open = not exponent.mentions(Op.NAME, *_VARIABLES)
-        if is_open and exponent.text == "-" and run and run[-1].text in _VARIABLES:
-            exponent, is_open = Node.over(Op.PRODUCT, exponent, *(self.atom() for _ in run)), False
-        if self.next.spaced or self.next.type is Type.END:
-            return exponent
-        after = self.tokens[self.at + 1]
-        divides = self.sees("/") and not is_open and after.type in (Type.NUMBER, Type.NAME) and after.text not in "sp"
-        if divides or self.next.type is Type.NAME or (is_open and self.sees("*")):
-            self.accept("*", "/")
-            position, rest, e = self.next.start, self.atom(), self.written(exponent)
-            more = ("/" if divides else "*") + self.written(rest)
-            raise self.source.ambiguous(base.start, rest.end, f"e^({e}{more})", f"e^({e}){more}", position)
-        return exponent
-
-    def exponent(self) -> Node:
-        token = self.next
-        if self.source.is_latex and token.type is Type.NUMBER and len(token.text) > 1:
-            first, second = f"^{{{token.text}}}", rf"^{token.text[0]} \cdot {token.text[1:]}"
-            raise self.source.ambiguous(token.start - 1, token.end, first, second, token.start)
-        with self.inside(self.closing, spaces_separate=self.spaces_separate):
-            return self.signed(self.atom)
-
-    def atom(self) -> Node:
-        token = self.next
-        if token.type in (Type.NUMBER, Type.NAME):
-            self.advance()
-            return Node(Op.NUMBER if token.type is Type.NUMBER else Op.NAME, token.start, token.end, text=token.text)
-        if self.accept("top"):
-            return Node(Op.NAME, token.start, token.end, text="\\top")
-        if token.type is Type.FUNCTION:
-            return self.call(self.advance())
-        if self.sees("begin") or (self.matrices and self.sees("[")):
-            return self.matrix(self.advance())
-        if self.sees(*_CLOSING):
-            return self.group()
-        if self.accept("frac"):
-            top, bottom = self.argument(), self.argument()
-            return Node(Op.QUOTIENT, token.start, bottom.end, (top, bottom))
-        if self.accept("root", "√"):
-            index = [self.group()] if token.text == "root" and self.sees("[") else []
-            radicand = self.argument(whole_number=token.text == "√")
-            return Node(Op.CALL, token.start, radicand.end, (radicand, *index), "root" if index else "sqrt")
-        raise self.unexpected()
-
-    def group(self) -> Node:
-        opening = self.advance()
-        with self.inside(_CLOSING[opening.text]):
-            inner = self.sum()
-        end = self.close(opening, _CLOSING[opening.text]).end
-        return Node(Op.CALL if opening.text == "|" else Op.GROUP, opening.start, end, (inner,), "abs")
-
-    def argument(self, *, whole_number: bool = False) -> Node:
-        r"""A macro's argument. Without braces it is one character, as in \frac12."""
-        token = self.next
-        if token.type is Type.NUMBER and len(token.text) > 1 and not whole_number:
-            if len(token.text) > 2 or not token.text.isdigit() or not self.is_mark(self.tokens[self.at - 1], "frac"):
-                raise self.fail(f"put braces around this argument: {{{token.text}}}")
-            self.tokens[self.at] = replace(token, text=token.text[1], start=token.start + 1)
-            return Node(Op.NUMBER, token.start, token.start + 1, text=token.text[0])
-        with self.inside(self.closing):
-            return self.atom()
-
-    def call(self, function: Token) -> Node:
-        power = self.exponent() if self.accept("^") else None
-        if power and power.bare.op is not Op.NUMBER:
-            first, second = f"a{function.text}(...)", f"{function.text}(...)^{self.written(power)}"
-            raise self.source.ambiguous(function.start, power.end, first, second, power.start)
-        if opening := self.accept("(", "{", "["):
-            with self.inside(_CLOSING[opening.text]):
-                self.matrices = self.matrices or function.text in ("tf", "diag")
-                arguments = self.items()
-            end = self.close(opening, _CLOSING[opening.text]).end
-        else:
-            arguments = [self.bare_argument(function)]
-            end = arguments[0].end
-        node = Node(Op.CALL, function.start, end, tuple(arguments), function.text)
-        return Node(Op.POWER, node.start, node.end, (node, power)) if power else node
-
-    def bare_argument(self, function: Token) -> Node:
-        """The 2t of cos 2t: factors up to the next function, bracket or exponential."""
-        if self.next.type not in (Type.NUMBER, Type.NAME) and not self.sees("frac", "root", "√"):
-            raise self.source.error(f"{function.text} is a function: write {function.text}(...)", function.start)
-        with self.inside(self.closing, spaces_separate=self.spaces_separate):
-            factors = [self.power()]
-            while self.starts_factor() and (self.sees("frac", "root", "√") or self.next.type is Type.NAME):
-                if self.next.text == "e" or any(x.mentions(Op.NAME, "t") for x in factors):
-                    break
-                factors.append(self.adjacent(factors[-1]))
-        argument = Node.over(Op.PRODUCT, *factors)
-        if self.sees("/") or (self.sees("*") and not argument.mentions(Op.NAME, "t")):
-            mark, name, inner = self.advance(), function.text, self.written(argument)
-            rest = self.power()
-            more = mark.text + self.written(rest)
-            raise self.source.ambiguous(
-                function.start, rest.end, f"{name}({inner}{more})", f"{name}({inner}){more}", mark.start
-            )
-        return argument
-
-    # Matrices
-
-    def matrix(self, opening: Token) -> Node:
-        closing, between = ("end", ("\\\\",)) if opening.text == "begin" else ("]", (";", "\n", "\\\\"))
-        rows = []
-        while not self.sees(closing, ")", "}") and self.next.type is not Type.END:
-            if not self.accept(*between):
-                rows.append(self.row(closing, between))
-        end = self.close(opening, closing).end
-        if not rows:
-            raise self.source.error("this matrix is empty", opening.start)
-        return Node(Op.MATRIX, opening.start, end, tuple(rows))
-
-    def row(self, closing: str, between: tuple[str, ...]) -> Node:
-        separated = closing == "end" or self.row_has_separators(between)
-        with self.inside(closing, spaces_separate=not separated):
-            self.matrices = closing != "end"
-            cells = [self.sum()]
-            while not self.sees(closing, *between, ")", "}", "]") and self.next.type is not Type.END:
-                if separated and not self.accept("&" if closing == "end" else ",", "&"):
-                    raise self.unexpected()
-                if not self.sees(closing, *between):
-                    cells.append(self.sum())
-        return Node.over(Op.ROW, *cells)
-
-    def row_has_separators(self, between: tuple[str, ...]) -> bool:
-        """Whether commas part this row's entries. If they do, no space may look as if it did too."""
-        depth, commas, gap = 0, False, None
-        for at in range(self.at, len(self.tokens) - 1):
-            token, before = self.tokens[at], self.tokens[at - 1]
-            if not depth and self.is_mark(token, "]", *between):
-                break
-            if not depth and at > self.at:
-                commas = commas or self.is_mark(token, ",", "&")
-                after_value = before.type is not Type.MARK or self.is_mark(before, *")]}")
-                if after_value and self.is_mark(token, *SIGNS) and self.sign_starts_entry(at):
-                    gap = gap or token
-            depth += self.is_mark(token, *"([{") - self.is_mark(token, *")]}")
-        if commas and gap:
-            cause = "this row has commas, so the sign may start an entry or continue one"
-            raise self.source.error(f"{cause}: put a comma before it, or a space after it", gap.start)
-        return commas

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import replace
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -12,32 +12,33 @@ from symctl.algebra.fields import tidy
 from symctl.algebra.matrices import Matrix
 from symctl.algebra.symbols import s, t
 from symctl.declaration import Kind
-from symctl.exceptions import InputError
+from symctl.exceptions import InputError, unknown
 from symctl.models.equations import Equation, SignalList
 from symctl.models.transfer import TransferFunction
-from symctl.reading.commas import tight_commas, with_decimal_commas
+from symctl.reading import rules
+from symctl.reading.assumed import AssumedValues
+from symctl.reading.commas import with_either_comma
 from symctl.reading.conjugates import with_pairs_joined
 from symctl.reading.equations import System, statements_of
 from symctl.reading.foreign_functions import refuse_foreign_functions
-from symctl.reading.limits import LARGEST_ORDER, LONGEST_LIST, too_many
+from symctl.reading.limits import LARGEST_ORDER, too_many
 from symctl.reading.names import Names, key
+from symctl.reading.nesting import as_lists, as_matrix, leaves, parts
 from symctl.reading.objects import adopt, declared_facts, describe, exact_number, is_system, system_transfer
 from symctl.reading.parser import Parser
-from symctl.reading.source import ReadError, Source, reading
+from symctl.reading.source import Source, reading
 from symctl.reading.standard_signals import resolve_in_time
 from symctl.reading.statements import Statement
-from symctl.reading.syntax import Node, Op
-from symctl.reading.tokens import Token, Type, tokenize
+from symctl.reading.tokens import Token, tokenize
 from symctl.reading.typography import as_typed
 from symctl.reading.units import without_unit
 from symctl.reading.values import Builder, as_transfer, from_coefficients
+from symctl.reading.variables import IN_S, IN_T, check_variables, variable_of, words_of
 
-__all__ = ["Reader", "parts", "reading"]
+__all__ = ["Reader", "as_lists", "parts", "reading"]
 
 T = TypeVar("T")
 
-_IN_S = (Kind.POLYNOMIAL, Kind.TRANSFER, Kind.TRANSFORM, Kind.TRANSFORM_MATRIX)
-_IN_T = (Kind.SIGNAL, Kind.SIGNAL_MATRIX)
 _INFINITE = re.compile(r"\s*(-)?\s*(?:oo|∞|\\infty|[iI]nf(?:inity)?)\s*")
 _OF_SIGNALS = (Kind.EQUATIONS, Kind.NAMES)
 _LISTS = (Kind.LIST, Kind.SET, Kind.ROOTS)
@@ -61,20 +62,22 @@ class Reader:
                 if kind in _OF_SIGNALS:
                     statements[name] = kind, statements_of(kind, as_lists(raw))
                     texts += [(name, x.source, x.tokens) for x in statements[name][1]]
-                for leaf in _leaves(without_unit(raw, kind)[0] if isinstance(raw, str) else raw):
+                for leaf in leaves(without_unit(raw, kind)[0] if isinstance(raw, str) else raw):
                     if not (kind in _OF_SIGNALS and isinstance(leaf, str)):
                         found = self._look_over(name, leaf, texts)
-                        words += found if kind in _IN_S else []
+                        words += found if kind in IN_S else []
         every = [x for _, own in statements.values() for x in own]
         self.names.splits_variable = not any(x.is_in_time for x in every)
-        words += [word for x in every if self.names.splits_variable for word in _words(x.tokens)]
-        self.names.laplace = _variable(words)
+        words += [word for x in every if self.names.splits_variable for word in words_of(x.tokens)]
+        self.names.laplace = variable_of(words)
         self.is_discrete = self.names.laplace == "z"
         for name, source, tokens in texts:
             with reading(name):
                 refuse_foreign_functions(source, tokens, in_equation=name in statements)
                 self.names.learn(source, tokens)
         self._system = System(self.names, statements) if statements else None
+        assume = inputs.get("assume", (Kind.CONDITION, ""))[1]
+        self._equalities = assume if re.search(r"(?<![<>!~])=|Eq\(", str(assume)) else None
 
     def _look_over(self, name: str, leaf: Any, texts: list[tuple[str, Source, list[Token]]]) -> list[str]:
         """The words of a text or the symbols of an object."""
@@ -82,7 +85,7 @@ class Reader:
             source = Source(leaf)
             tokens = tokenize(source)
             texts.append((name, source, tokens))
-            return _words(tokens)
+            return words_of(tokens)
         symbols: set[sp.Symbol] = getattr(leaf, "free_symbols", set()) - {getattr(leaf, "var", None)}
         self._symbols |= symbols
         for symbol in symbols:
@@ -98,7 +101,32 @@ class Reader:
     def read(self, kind: Kind, raw: Any, references: Mapping[str, Any] | None = None) -> Any:
         """The exact value. `references` are values that names stand for; an error among them is raised on use."""
         self._references = {key(name): value for name, value in (references or {}).items()}
-        raw = as_lists(raw)
+        if self._equalities is None or references is None:
+            return self._read(kind, as_lists(raw))
+        with self._assumed_values(is_assume=raw is self._equalities):
+            return self._read(kind, as_lists(raw))
+
+    @contextmanager
+    def _assumed_values(self, *, is_assume: bool) -> Iterator[None]:
+        """They are found once. A later reading that lacks one of their references lacks them too."""
+        subjects = {key(x) for x in re.findall(r"(?<![\w.])(\w+)\s*=", str(self._equalities))}
+        self._references = {name: x for name, x in self._references.items() if name not in subjects}
+        known, self.names.values = self.names.values, AssumedValues()
+        try:
+            found = AssumedValues.of(self._condition(as_lists(self._equalities)))
+            self.names.values = known = known if known.values else found
+        except InputError as error:
+            if is_assume:
+                raise
+            self.names.values = AssumedValues(dict.fromkeys(known.values, error))
+        if is_assume and known.values and not known.used and (others := self._parameters - {s, t}):
+            raise unknown("parameter", next(iter(known.values)).name, sorted(x.name for x in others))
+        try:
+            yield
+        finally:
+            self.names.values = known
+
+    def _read(self, kind: Kind, raw: Any) -> Any:
         if kind in _OF_SIGNALS:
             return self._counted(self._of_signals(raw, kind))
         if kind is Kind.CONDITION:
@@ -113,9 +141,9 @@ class Reader:
             value = self._polynomial(raw)
         else:
             value = self._measure(raw, kind)
-        value = with_pairs_joined(value) if kind in _IN_S else value
+        value = with_pairs_joined(value) if kind in IN_S else value
         for part in parts(value):
-            _check_variables(part, kind)
+            check_variables(part, kind)
         return self._counted(value)
 
     def _counted(self, value: T) -> T:
@@ -128,14 +156,11 @@ class Reader:
     # Text
 
     def _parse(self, text: str, kind: Kind, rule: Callable[[Parser, Builder], T], *, matrices: bool = False) -> T:
-        """Apply a rule; if commas cannot be separators, apply it again with them as decimal commas."""
         source = Source(text)
-        letters = {Kind.ROOTS: "ij"}.get(kind, self.names.laplace * (kind in _IN_S))
+        letters = {Kind.ROOTS: "ij"}.get(kind, self.names.laplace * (kind in IN_S))
         tokens = tokenize(source)
         tokens = (
-            resolve_in_time(source, tokens, self.names)
-            if kind in _IN_T
-            else self.names.resolve(source, tokens, letters)
+            resolve_in_time(source, tokens, self.names) if kind in IN_T else self.names.resolve(source, tokens, letters)
         )
         builder = Builder(source, self.names, self._references, "ij" if kind is Kind.ROOTS else "j")
 
@@ -145,24 +170,7 @@ class Reader:
                 parser.skip_name()
             return rule(parser, builder)
 
-        commas = tight_commas(tokens)
-        if not commas:
-            return attempt(tokens)
-        if matrices and any(Parser.is_mark(token, "[") for token in tokens):
-            return attempt(tokens)
-        if kind in _LISTS:
-            if any(Parser.is_mark(token, ";") for token in tokens):
-                return attempt(with_decimal_commas(source, tokens, commas))
-            if any(Parser.is_mark(x, ",") and tokens[k + 1].spaced for k, x in enumerate(tokens)):
-                a, _, b = tokens[commas[0] - 1 : commas[0] + 2]
-                raise source.ambiguous(a.start, b.end, f"{a.text}.{b.text}", f"{a.text}, {b.text}", a.end)
-        try:
-            return attempt(tokens)
-        except ReadError as first:
-            try:
-                return attempt(with_decimal_commas(source, tokens, commas))
-            except ReadError as second:
-                raise (first if first.position > second.position + 2 else second) from None
+        return with_either_comma(source, tokens, attempt, is_list=kind in _LISTS, matrices=matrices)
 
     # Kinds
 
@@ -182,40 +190,40 @@ class Reader:
         """A scalar, which may carry the unit of its kind. A step's value may be infinite, though no input may."""
         bare, factor = without_unit(raw, kind) if isinstance(raw, str) else (raw, 1)
         is_step = not any(raw is given for given in self._given)
-        if is_step and kind not in (*_IN_S, *_IN_T) and (infinite := _INFINITE.fullmatch(str(bare))):
+        if is_step and kind not in (*IN_S, *IN_T) and (infinite := _INFINITE.fullmatch(str(bare))):
             return -sp.oo if infinite[1] else sp.oo
         value = self._scalar(bare, kind)
         is_computed = (is_step and isinstance(raw, sp.Basic)) or str(raw).strip().replace("_", "") in self._references
         if kind is Kind.SHARE and value.is_Rational and value >= 1 and "%" not in str(raw) and not is_computed:
             return value / 100
+        is_half_turn_or_less = (value / sp.pi).is_Rational and 0 < abs(value / sp.pi) <= 1
+        if (
+            kind is Kind.ANGLE
+            and isinstance(raw, str)
+            and bare == as_typed(raw)
+            and not is_step
+            and is_half_turn_or_less
+        ):
+            raise InputError(f"an angle is in degrees unless it has a unit: write {raw} rad or {raw} deg")
         return value if factor == 1 else value * factor
 
     def _polynomial(self, raw: Any) -> sp.Expr:
-        def equation(parser: Parser) -> Node:
-            left = parser.sum()
-            if not parser.accept("="):
-                return left
-            right = parser.sum()
-            return Node.over(Op.SUM, left, Node.over(Op.SIGN, right, text="-")) if right.text != "0" else left
-
         if isinstance(raw, list):
             value = from_coefficients(self._list(raw, Kind.LIST))
         elif isinstance(raw, str):
-            is_row = bool(re.fullmatch(r"\s*\[[^\[\]]*\]\s*;?\s*", as_typed(raw)))
-            value = self._parse(
-                raw, Kind.POLYNOMIAL, lambda p, b: b.polynomial(p.whole(lambda: equation(p))), matrices=is_row
-            )
+            text = rules.with_brackets(raw, Kind.POLYNOMIAL)
+            value = self._parse(text, Kind.POLYNOMIAL, rules.polynomial, matrices=rules.is_row(text))
         else:
             value = self._scalar(raw.lhs - raw.rhs if isinstance(raw, sp.Eq) else raw, Kind.POLYNOMIAL)
         if not value.is_polynomial(s):
             reason = "a delay makes it transcendental" if value.has(sp.exp) else "for a fraction, use tf or plant"
             raise InputError(f"this is not a polynomial in s: {reason}")
-        _check_variables(value := self._counted(with_pairs_joined(value)), Kind.POLYNOMIAL)
+        check_variables(value := self._counted(with_pairs_joined(value)), Kind.POLYNOMIAL)
         return value if not value.is_Add or value != sp.expand(value) else tidy(value)
 
     def _transfer(self, raw: Any) -> TransferFunction:
         if isinstance(raw, str):
-            value = self._parse(raw, Kind.TRANSFER, lambda parser, builder: builder.transfer(parser.whole(parser.sum)))
+            value = self._parse(rules.with_brackets(raw, Kind.TRANSFER), Kind.TRANSFER, rules.transfer)
         elif is_system(raw):
             value = system_transfer(raw, self.names)
         elif (found := as_transfer(self._scalar(raw, Kind.TRANSFER))) is None:
@@ -228,33 +236,18 @@ class Reader:
 
     def _matrix(self, raw: Any, kind: Kind) -> Matrix:
         if isinstance(raw, str):
-            value = self._parse(raw, kind, _column if kind in _COLUMNS else _whole_value, matrices=True)
+            rule = rules.column if kind in _COLUMNS else rules.whole_value
+            value = self._parse(text := rules.with_brackets(raw, kind), kind, rule, matrices=True)
+            value = value.T if text != raw and kind in _COLUMNS and value.rows == 1 else value
         elif isinstance(raw, list):
-            value = self._array(raw, kind)
+            value = as_matrix(raw, lambda entry: self._scalar(entry, kind))
+            value = value.T if kind in _COLUMNS and not any(isinstance(row, list) for row in raw) else value
         else:
             value = adopt(raw, self.names) if isinstance(raw, sp.MatrixBase) else self._scalar(raw, kind)
         matrix = value if value.is_Matrix else Matrix([value])
         if not 0 < min(matrix.shape) <= max(matrix.shape) <= LARGEST_ORDER:
             raise InputError(f"a matrix has from 1 to {LARGEST_ORDER} rows and columns")
         return matrix
-
-    def _array(self, raw: list[Any], kind: Kind) -> Matrix:
-        is_flat = not any(isinstance(row, list) for row in raw)
-        rows = [raw] if is_flat else raw
-        if len(rows) > LARGEST_ORDER:
-            raise InputError(f"a matrix has from 1 to {LARGEST_ORDER} rows and columns")
-        for number, row in enumerate(rows, 1):
-            if not isinstance(row, list):
-                raise InputError(f"row {number} is not a list, as other rows are")
-            if len(row) != len(rows[0]):
-                raise InputError(f"row {number} has {len(row)} entries and row 1 has {len(rows[0])}")
-        entries = []
-        for i, row in enumerate(rows, 1):
-            for j, entry in enumerate(row, 1):
-                with reading(f"row {i}, entry {j}"):
-                    entries.append(self._scalar(entry, kind))
-        matrix = Matrix(len(rows), len(rows[0]), entries)
-        return matrix.T if is_flat and kind in _COLUMNS else matrix
 
     def _list(self, raw: Any, kind: Kind) -> list[sp.Expr]:
         if isinstance(raw, list):
@@ -269,17 +262,17 @@ class Reader:
             return [self._scalar(raw, kind)]
         braced = re.fullmatch(r"(\s*)\\?[{(]([^(){}]*?)\\?[})]\s*", raw)
         text = f"{braced[1]} {braced[2]}" if braced else raw
-        return self._parse(text, kind, _members, matrices=True)
+        return self._parse(rules.with_brackets(text, kind), kind, rules.members, matrices=True)
 
     def _of_signals(self, raw: Any, kind: Kind) -> list[Equation] | SignalList:
         statements = statements_of(kind, raw)
         system = self._system or System(self.names, {"signals": (kind, statements)})
         if kind is Kind.NAMES:
             signals = system.signals(statements, self._references)
-            _check_variables(sp.Tuple(*signals), Kind.LIST)
+            check_variables(sp.Tuple(*signals), Kind.LIST)
             return signals
         equations = system.equations(statements, self._references)
-        _check_variables(sp.Tuple(*(x.difference for x in equations)), Kind.TRANSFORM)
+        check_variables(sp.Tuple(*(x.difference for x in equations)), Kind.TRANSFORM)
         return equations
 
     def _condition(self, raw: Any) -> Boolean:
@@ -294,96 +287,3 @@ class Reader:
         if not isinstance(raw, Boolean) or isinstance(raw, sp.Symbol):
             raise InputError(f"expected a condition such as K > 0, but got {describe(raw)}")
         return sp.to_nnf(adopt(raw, self.names), simplify=False)
-
-
-def _words(tokens: list[Token]) -> list[str]:
-    words = [token.text for token in tokens if token.type in (Type.WORD, Type.NAME)]
-    return ["s" if word == "tf" else word for word in words if not re.fullmatch("cos|abs|zeros|exp", word)]
-
-
-def _variable(words: list[str]) -> str:
-    """The letter that stands for the variable of the transforms."""
-    if any(re.fullmatch(r"s|.*[^_]s|s[A-Z].*", word) for word in words):
-        return "s"
-    has_p = any(re.fullmatch("p|[^K].*(?<!_)p", word) for word in words)
-    has_z = any(re.fullmatch("z|.*[^_]z", word) for word in words)
-    if has_p and has_z:
-        raise InputError("p and z could each be the variable: use s for p, or give the parameter another name")
-    return "p" if has_p else "z" if has_z else "s"
-
-
-def _whole_value(parser: Parser, builder: Builder) -> Any:
-    return builder.value(parser.whole(parser.sum))
-
-
-def _column(parser: Parser, builder: Builder) -> Any:
-    """A matrix, or the entries of a column with no brackets around them."""
-    if tight_commas(parser.tokens):
-        return _whole_value(parser, builder)
-    nodes = parser.whole(parser.items)
-    return Matrix([builder.scalar(node) for node in nodes]) if len(nodes) > 1 else builder.value(nodes[0])
-
-
-def _members(parser: Parser, builder: Builder) -> list[sp.Expr]:
-    nodes = parser.whole(parser.items)
-    if len(nodes) == 1 and nodes[0].op is Op.MATRIX:
-        rows = nodes[0].children
-        if len(rows) > 1 and any(len(row.children) > 1 for row in rows):
-            raise builder.fail(nodes[0], "a list is one row or one column")
-        nodes = [cell for row in rows for cell in row.children]
-    if len(nodes) > LONGEST_LIST:
-        raise builder.fail(nodes[LONGEST_LIST], f"a list has at most {LONGEST_LIST} entries")
-    members = []
-    for node in nodes:
-        for side in (1, -1) if node.mentions(Op.SIGN, "±", "∓") else (0,):
-            value = replace(builder, side=side).value(node)
-            members += list(value) if value.is_Matrix else [value]
-    return members
-
-
-def as_lists(raw: Any, depth: int = 0) -> Any:
-    """Arrays and tuples as nested lists."""
-    if depth > 3:
-        raise InputError("lists are nested too deep")
-    if isinstance(raw, sp.Basic | sp.MatrixBase | str):
-        return raw
-    if max(getattr(raw, "shape", ()) or [len(raw) if isinstance(raw, list | tuple) else 0]) > LONGEST_LIST:
-        raise InputError(f"a list has at most {LONGEST_LIST} entries")
-    # Not tolist(), which would widen the float32 0.1 into 0.10000000149.
-    if hasattr(raw, "tolist") and getattr(raw, "ndim", 0) > 0:
-        raw = list(getattr(raw, "A", raw))
-    elif type(raw).__name__ == "ndarray":
-        raw = raw[()]
-    return [as_lists(item, depth + 1) for item in raw] if isinstance(raw, list | tuple) else raw
-
-
-def _leaves(raw: Any) -> Iterator[Any]:
-    raw = as_lists(raw)
-    if isinstance(raw, list):
-        for item in raw:
-            yield from _leaves(item)
-    else:
-        yield raw
-
-
-def parts(value: Any) -> list[sp.Basic]:
-    """The SymPy objects that a value of any kind consists of. Signals are left out: they are no parameters."""
-    if isinstance(value, SignalList):
-        return value.parameters
-    if isinstance(value, list) and any(isinstance(x, Equation) for x in value):
-        return [x for equation in value for x in equation.parameters]
-    if isinstance(value, TransferFunction):
-        return list(value.parts)
-    return list(value) if isinstance(value, list | sp.MatrixBase) else [value]
-
-
-def _check_variables(value: sp.Basic, kind: Kind) -> None:
-    if value.has(s) and kind in _IN_T:
-        raise InputError("this is a function of t, not a transform in s: for 1/s write step")
-    if value.has(s) and kind not in _IN_S:
-        raise InputError("s is the Laplace variable and cannot stand here; a name that ends in s is written as in T_s")
-    if value.has(t) and kind not in _IN_T:
-        raise InputError("t is time and cannot stand here: the system is time-invariant. Call a parameter T or tau")
-    is_complex = value.has(sp.I) or any(x.is_number and x.is_real is False for x in value.atoms(sp.Pow, sp.Function))
-    if is_complex and kind not in (Kind.ROOTS, Kind.SIGNAL, Kind.SIGNAL_MATRIX):
-        raise InputError("the values must be real here; j is the imaginary unit, so call a parameter J or j_m")

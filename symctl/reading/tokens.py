@@ -20,6 +20,8 @@ FUNCTIONS = {
     "heaviside": "Heaviside",
     "Abs": "abs",
 }
+SYSTEMS = ("tf", "zpk", "pid", "series", "parallel", "feedback", "conv", "poly")
+"""MATLAB's functions that give a function of s."""
 
 
 class Type(Enum):
@@ -45,13 +47,14 @@ class Token:
 _MARKS = {
     "**": "^", ".^": "^", ".*": "*", "./": "/", "+/-": "±", "≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!=",
     "~=": "!=", "<>": "!=", "\u0338=": "!=", "=\u0338": "!=", "==": "=", "&&": "&", "||": "or", "∧": "and", "∨": "or",
-    "ᵀ": "'", "<=": "<=", ">=": ">=", "!=": "!=", **{c: c for c in "+-*/^()[]{},;=<>|&%'±∓√"},
+    "∈": "in", "ᵀ": "'", "<=": "<=", ">=": ">=", "!=": "!=", **{c: c for c in "+-*/^()[]{},;=<>|&%'±∓√"},
 }  # fmt: skip
 _COMMANDS = {
     "cdot": "*", "times": "*", "ast": "*", "div": "/", "pm": "±", "mp": "∓", "le": "<=", "leq": "<=", "leqslant": "<=",
     "ge": ">=", "geq": ">=", "geqslant": ">=", "ne": "!=", "neq": "!=", "lt": "<", "gt": ">", "land": "and",
     "wedge": "and", "lor": "or", "vee": "or", "frac": "frac", "dfrac": "frac", "tfrac": "frac", "cfrac": "frac",
     "lvert": "|", "rvert": "|", "vert": "|", "%": "%", "{": "(", "}": ")", "\\": "\\\\", "top": "top", "sqrt": "root",
+    "in": "in", "over": "over",
 }  # fmt: skip
 _LETTERS = {letter: name for name, letter in GREEK.items()} | {"ϵ": "epsilon", "ϕ": "phi", "µ": "mu", "Ω": "Omega"}
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺ᵃᵇᵏᵀˢᵗ", "0123456789-+abkTst")
@@ -59,15 +62,21 @@ _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉ₙₚᵢₛₘₜ", 
 _GREEK_COMMAND = r"\\(?:var)?(" + "|".join(GREEK) + r")(?![A-Za-z])"
 _UPRIGHT = r"\\(?:mathrm|mathit|mathbf|mathsf|text|textrm|operatorname)\s*\{\s*([A-Za-z][A-Za-z0-9]*)\s*\}"
 
-_SPACE = re.compile(r"(?:\s|~(?!=)|\\[,;:! ]|\\q?quad(?![A-Za-z]))+")
+_CONTINUATION = re.compile(r"\.\.\.[ \t\r]*\n")
+_SPACE = re.compile(rf"(?:\s|~(?!=)|\\[,;:! ]|\\q?quad(?![A-Za-z])|{_CONTINUATION.pattern})+")
 _IGNORED = re.compile(
     r"[\u200b-\u200f\u2060-\u2062\ufeff$]|\\[()\[\]]|\\(?:left|right|[bB]igg?[lr]?|displaystyle|textstyle)(?![A-Za-z])"
+    r"|(?<![\w.])(?:(?:np|numpy|sp|sympy)\.)?(?:[mM]atrix|array)(?=\(\[)"
+    r"|(?<=[)}\]])\.(?=\s*\$*\s*\Z)"
 )
 _NUMBER = re.compile(r"(?:[0-9]+(?:(?:\.(?![*/^])|\{,\})[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _SUPERSCRIPT = re.compile("(?!ᵀ)([⁻⁺]?)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹ᵃᵇᵏᵀˢᵗ])([⁰¹²³⁴⁵⁶⁷⁸⁹]*)([ᵃᵇᵏᵀ]?[ˢᵗ])?(?<![⁻⁺])")
 _WORD = re.compile(r"[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*")
 _REFERENCE = re.compile(r"[a-z]\.[A-Za-z]\w*")
-_DEGREES = re.compile(r"°(?=\s*(?:\\right)?[-+)])")
+_DEGREES = re.compile(r"(?:°|\^\s*(?:\\circ|\{\s*\\circ\s*\}))(?=\s*(?:\\right)?[-+)])")
+_TIMES_TEN = re.compile(r"(?:(?<=[0-9])|(?<=[0-9] ))[xX](?= ?10(?:\^|\*\*|[⁻⁰¹²³⁴-⁹]))")
+_IN = re.compile(r"(?<=\s)in(?=\s*[\[\]]|\s*\([^()]*,)")
+_CALL = re.compile(rf"(?:{'|'.join(SYSTEMS)}|ones)(?=\()")
 _TRIGONOMETRIC = re.compile(r"(?:sin|cos|tan)\s*(?:\\left)?\([^()]*$")
 _ENVIRONMENT = re.compile(r"\\(begin|end)\s*\{(\w*)\}")
 _MARK = re.compile("|".join(map(re.escape, sorted(_MARKS, key=len, reverse=True))))
@@ -110,7 +119,7 @@ class Scanner:
             before, spaced = self.at, False
             while (space := self.take(_SPACE)) or self.take(_IGNORED):
                 spaced = spaced or bool(space)
-            if "\n" in self.text[before : self.at]:
+            if "\n" in _CONTINUATION.sub("", self.text[before : self.at]):
                 yield Token(Type.MARK, "\n", before, self.at, True)
             start = self.at
             if start == len(self.text):
@@ -124,6 +133,10 @@ class Scanner:
         start = self.at
         if match := self.take(_NUMBER):
             return [(Type.NUMBER, match[0].replace("{,}", "."))]
+        if _DEGREES.match(self.text, start) and _TRIGONOMETRIC.search(self.text, 0, start) and self.take(_DEGREES):
+            return [(Type.MARK, "*"), (Type.NAME, "pi"), (Type.MARK, "/"), (Type.NUMBER, "180")]
+        if match := self.take(_TIMES_TEN) or self.take(_IN):
+            return [(Type.MARK, "in" if match[0] == "in" else "*")]
         if match := self.take(_MARK):
             return [(Type.MARK, _MARKS[match[0]])]
         if (match := self.take(_SUPERSCRIPT)) and match[0]:
@@ -134,14 +147,12 @@ class Scanner:
             top, _, bottom = unicodedata.normalize("NFKC", match[0]).partition("⁄")
             braced = [x for part in (top, bottom) for x in ((Type.MARK, "{"), (Type.NUMBER, part), (Type.MARK, "}"))]
             return [(Type.MARK, "frac"), *braced]
-        if self.text[start] == "°" and _TRIGONOMETRIC.search(self.text, 0, start) and self.take(_DEGREES):
-            return [(Type.MARK, "*"), (Type.NAME, "pi"), (Type.MARK, "/"), (Type.NUMBER, "180")]
         if match := self.take(_REFERENCE):
             return [(Type.NAME, match[0])]
         if match := self.take(_ENVIRONMENT):
             return [(Type.MARK, self.environment(match))]
         if self.take(r"∞|\\infty"):
-            raise self.source.error("infinity cannot be a value here", start)
+            return [(Type.NAME, "infinity")]
         if name := self.name():
             return [name]
         if match := self.take(r"\\([A-Za-z]+|.?)"):
@@ -164,6 +175,10 @@ class Scanner:
             return Type.FUNCTION, "Heaviside"
         if match := self.take(r"(?:\\delta|δ)(['′]{0,40})(?=(?:\\left)?\(t)"):
             return Type.FUNCTION, "DiracDelta" + "'" * len(match[1])
+        if match := self.take(_CALL):
+            return Type.FUNCTION, match[0]
+        if match := self.take(r"[ij](?=[0-9]*\.[0-9])"):
+            return Type.NAME, match[0]
         if match := self.take(_GREEK_COMMAND):
             return Type.NAME, match[1] + self.subscript()
         if match := self.take(_UPRIGHT):

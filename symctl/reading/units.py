@@ -8,6 +8,7 @@ from symctl.declaration import Kind
 from symctl.reading.typography import as_typed
 
 _DEGREES = r"°|º|˚|\^\s*\{?\s*\\circ\s*\}?|\\degree|deg(?:rees?)?"
+_BEFORE_UNIT = r"(?<=[0-9)}])|(?<=\S)\s|\\[,; ]|(?<=\w)(?=[°º˚]|\^\s*\{?\s*\\circ)"
 _OHMS = r"Ω|Ω|\\Omega|[oO]hms?"
 _COMPONENT_CODE = re.compile(r"\s*([0-9]+)([RkKMuµμnp])([0-9]+)(\s?\D{0,6})")
 """As in 4k7, where the prefix stands for the decimal point."""
@@ -42,6 +43,6 @@ def without_unit(text: str, kind: Kind) -> tuple[str, sp.Expr]:
             return spelled
     for unit, factor in _UNITS.get(kind, {}).items():
         wrapped = rf"(?:{unit})|\\(?:text|mathrm)\s*\{{\s*(?:{unit})\s*\}}"
-        if found := re.search(rf"(?:(?<=[0-9)}}])|(?<=\S)\s|\\[,; ])\s{{0,9}}(?:{wrapped})\s{{0,9}}\$?\s*$", text):
+        if found := re.search(rf"(?:{_BEFORE_UNIT})\s{{0,9}}(?:{wrapped})\s{{0,9}}\$?\s*$", text):
             return text[: found.start()], factor
     return text, sp.S.One

@@ -1,237 +1,73 @@
-"""The exact value of a syntax tree."""
+"""The value of a syntax tree as a transfer function, a polynomial or a condition."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from decimal import Decimal, InvalidOperation
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from symctl.algebra.fields import Field, tidy
-from symctl.algebra.matrices import Matrix
+from symctl.algebra.fields import tidy
 from symctl.algebra.signals import split_delays
-from symctl.algebra.symbols import s, t
-from symctl.exceptions import InputError
+from symctl.algebra.symbols import s
 from symctl.models.state_space import shape
 from symctl.models.transfer import TransferFunction
-from symctl.reading.limits import HIGHEST_POWER, LARGEST_ORDER, MOST_DIGITS, too_high_a_power, too_large, too_wide
-from symctl.reading.names import Names, key
-from symctl.reading.source import ReadError, Source
+from symctl.reading.arithmetic import INFINITY, Arithmetic
+from symctl.reading.names import key
 from symctl.reading.syntax import Node, Op
+from symctl.reading.systems import closed, from_roots, pid, with_roots
+from symctl.reading.tokens import SYSTEMS
 
-_FUNCTIONS = {
-    "ln": sp.log,
-    "abs": sp.Abs,
-    "log10": lambda x: sp.log(x, 10),
-    "ramp": lambda x: x if x == t else x * sp.Heaviside(x),
+_CALLS = {
+    "tf": "tf([1 2], [1 3 2]); a discrete system is a fraction in z",
+    "conv": "conv([1 1], [1 2])",
+    "poly": "poly([-1 -2])",
+    "zpk": "zpk([-1], [-2 -3], 5); a discrete system is a fraction in z",
+    "pid": "pid(Kp, Ki, Kd) or pid(Kp, Ki, Kd, Tf)",
+    "series": "series(1/s, 2/(s+1))",
+    "parallel": "parallel(1/s, 2/(s+1))",
+    "feedback": "feedback(1/s, 2), or feedback(1/s, 2, +1) for positive feedback",
 }
-_ARGUMENTS = {"root": (2,), "tf": (2,), "zeros": (1, 2), "DiracDelta": (1, 2)}
 
 
 @dataclass
-class Builder:
-    source: Source
-    names: Names
-    references: Mapping[str, Any] = field(default_factory=dict)
-    """Values that names stand for, by key."""
-    imaginary: str = "j"
-    side: int = 0
-    """The sign that ± takes; 0 where it is not allowed."""
-
-    def fail(self, node: Node, cause: str) -> ReadError:
-        return self.source.error(cause, node.start)
-
-    def scalar(self, node: Node) -> sp.Expr:
-        value = self.value(node)
-        if value.is_Matrix and value.shape != (1, 1):
-            raise self.fail(node, f"a single value is expected here, not a {shape(value)} matrix")
-        return value[0, 0] if value.is_Matrix else value
-
-    def value(self, node: Node) -> Any:
-        """An expression or a matrix."""
-        match node.op:
-            case Op.NUMBER:
-                return self.number(node)
-            case Op.NAME:
-                return self.name(node)
-            case Op.GROUP:
-                return self.value(node.children[0])
-            case Op.SIGN:
-                return self.sign(node) * self.value(node.children[0])
-            case Op.PERCENT:
-                return self.scalar(node.children[0]) / 100
-            case Op.SUM | Op.PRODUCT:
-                return self.combine(node)
-            case Op.QUOTIENT:
-                return self.value(node.children[0]) / self.nonzero(node.children[1], self.scalar(node.children[1]))
-            case Op.POWER:
-                return self.power(node)
-            case Op.TRANSPOSE:
-                if not (value := self.value(node.children[0])).is_Matrix:
-                    raise self.source.error("only a matrix can be transposed", node.end - 1)
-                return value.T
-            case Op.CALL:
-                return self.call(node)
-            case _:
-                return self.matrix(node)
-
-    def number(self, node: Node) -> sp.Rational:
-        try:
-            value = Decimal(node.text)
-        except InvalidOperation:
-            value = None
-        if value is None or len(node.text) > MOST_DIGITS or abs(value.adjusted()) > MOST_DIGITS:
-            raise self.fail(node, f"a number has at most {MOST_DIGITS} digits")
-        return sp.Rational(*value.as_integer_ratio())
-
-    def name(self, node: Node) -> Any:
-        name = node.text
-        if key(name) in self.references:
-            value = self.references[key(name)]
-            if isinstance(value, InputError):
-                raise self.fail(node, f"{name} has no value: {value}")
-            value = Matrix([value]) if isinstance(value, list) else value
-            if not isinstance(value, sp.Expr | sp.MatrixBase | TransferFunction):
-                raise self.fail(node, f"{name} is a condition, which cannot be part of an expression")
-            return value.expr if isinstance(value, TransferFunction) else value
-        if "." in name:
-            raise self.fail(node, f"{name} is not an answer of an earlier part")
-        if name.lower() in ("inf", "oo", "nan", "infinity", "true", "false", "\\top"):
-            raise self.fail(node, f"{name} cannot be a value here")
-        fixed = {self.names.laplace: s, "s": s, "t": t, "pi": sp.pi, **dict.fromkeys(self.imaginary, sp.I)}
-        return fixed[name] if name in fixed else self.names.symbol(name)
-
-    def sign(self, node: Node) -> int:
-        if node.text != "-" and not self.side:
-            raise self.fail(node, f"{node.text} gives two values, so it belongs in a list of poles")
-        return {"-": -1, "±": self.side, "∓": -self.side}[node.text]
-
-    def nonzero(self, node: Node, value: sp.Expr) -> sp.Expr:
-        self.bounded(node, value)
-        if _is_zero(value):
-            raise self.fail(node, "this divides by zero")
-        return value
-
-    def bounded(self, node: Node, value: Any) -> Any:
-        if cause := too_large(value):
-            raise self.fail(node, cause)
-        return value
-
-    def fits(self, node: Node, rows: int, columns: int) -> None:
-        if cause := too_wide(rows, columns):
-            raise self.fail(node, cause)
-
-    def combine(self, node: Node) -> Any:
-        values = [self.value(child) for child in node.children]
-        if not any(value.is_Matrix for value in values):
-            return self.bounded(node, (sp.Add if node.op is Op.SUM else sp.Mul)(*values))
-        total = values[0]
-        for child, value in zip(node.children[1:], values[1:], strict=True):
-            a, b = (x[0, 0] if x.is_Matrix and x.shape == (1, 1) else x for x in (total, value))
-            if node.op is Op.SUM:
-                fits = getattr(a, "shape", None) == getattr(b, "shape", None)
-            else:
-                fits = not (a.is_Matrix and b.is_Matrix) or a.cols == b.rows
-            if not fits:
-                first, second = (f"a {shape(x)} matrix" if x.is_Matrix else "a single value" for x in (a, b))
-                raise self.fail(child, f"cannot {'add' if node.op is Op.SUM else 'multiply'} {first} and {second}")
-            total = self.bounded(node, a + b if node.op is Op.SUM else a * b)
-        return total
-
-    def power(self, node: Node) -> Any:
-        lower, upper = node.children
-        if lower.is_name("e"):
-            return self.apply(node, sp.exp, self.scalar(upper))
-        base = self.value(lower)
-        if base.is_Matrix and upper.bare.is_name("T"):
-            return base.T
-        exponent = self.exponent(upper, base)
-        if not base.is_Matrix:
-            if exponent.is_negative:
-                self.nonzero(lower, base)
-            if base.is_negative and exponent.is_Rational and exponent.q % 2:
-                return sp.real_root(base, exponent.q) ** exponent.p
-            return self.apply(node, sp.Pow, base, exponent)
-        if not base.is_square or not exponent.is_Integer:
-            raise self.fail(node, "only a square matrix has powers, and only whole ones")
-        if cause := too_high_a_power(base, int(exponent)):
-            raise self.fail(node, cause)
-        numbers = Field(base, sp.Dummy())
-        if exponent < 0 and not numbers.matrix(base).det():
-            raise self.fail(node, "this matrix has no inverse")
-        exact = numbers.matrix(base).inv() if exponent < 0 else numbers.matrix(base)
-        return self.bounded(node, numbers.matrix_expr(exact ** abs(int(exponent))))
-
-    def exponent(self, node: Node, base: Any) -> sp.Expr:
-        exponent = self.scalar(node)
-        numbers = [x for x in exponent.atoms(sp.Rational) if x]
-        if any(max(abs(x), x.q) > (MOST_DIGITS if base.is_Rational else HIGHEST_POWER) for x in numbers):
-            raise self.fail(node, f"this exponent is too large; the limit is {HIGHEST_POWER}")
-        if (
-            base.is_Rational
-            and exponent.is_Rational
-            and abs(exponent) * math.log10(max(abs(base.p), base.q)) > MOST_DIGITS
-        ):
-            raise self.fail(node, f"a number has at most {MOST_DIGITS} digits")
-        return exponent
-
-    def apply(self, node: Node, function: Any, *arguments: sp.Expr) -> sp.Expr:
-        if function not in (sp.Pow, sp.sqrt, sp.root, sp.Abs) and any(
-            x.is_number and abs(x) > 10**6 for x in arguments
-        ):
-            raise self.fail(node, "this argument is too large; the limit is 10^6")
-        value = function(*arguments)
-        if value.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
-            raise self.fail(node, "this has no finite value")
-        return self.bounded(node, value)
-
+class Builder(Arithmetic):
     def call(self, node: Node) -> Any:
-        name, count = node.text.rstrip("'"), len(node.children)
-        if name != "diag" and count not in _ARGUMENTS.get(name, (1,)):
-            raise self.fail(node, f"{name} takes {' or '.join(map(str, _ARGUMENTS.get(name, (1,))))} argument(s)")
-        if name == "log":
-            raise self.source.ambiguous(node.start, node.end, "ln(...)", "log10(...)", node.start)
-        if name == "tf":
-            return self.transfer(node).expr
-        if name == "diag":
-            blocks = [self.value(child) for child in node.children]
-            self.fits(node, sum(max(getattr(x, "shape", [1])) for x in blocks), 1)
-            is_vector = count == 1 and blocks[0].is_Matrix and 1 in blocks[0].shape
-            return self.bounded(node, Matrix(sp.diag(*(blocks[0] if is_vector else blocks))))
-        arguments = [self.scalar(child) for child in node.children]
-        wholes = arguments if name in ("eye", "zeros") else arguments[1:]
-        if not all(x.is_Integer and 0 < x <= LARGEST_ORDER for x in wholes):
-            raise self.fail(node.children[-1], f"a whole number from 1 to {LARGEST_ORDER} is expected here")
-        if name in ("eye", "zeros"):
-            return Matrix(getattr(sp, name)(*arguments))
-        if name == "root" and arguments[0].is_negative and arguments[1] % 2:
-            return sp.real_root(*arguments)
-        if name in ("Heaviside", "DiracDelta", "ramp") and not arguments[0].has(t):
-            raise self.fail(node, f"{name} is a function of t")
-        if primes := node.text.count("'"):
-            arguments = [arguments[0], sp.Integer(primes)]
-        # The name is one of the reader's own list of functions.
-        return self.apply(node, _FUNCTIONS.get(name) or getattr(sp, name), *arguments)
+        return self.transfer(node).expr if node.text in SYSTEMS else super().call(node)
 
-    def matrix(self, node: Node) -> Matrix:
-        rows = node.children
-        if len(rows) == 1 and all(cell.op is Op.MATRIX and len(cell.children) == 1 for cell in rows[0].children):
-            rows = tuple(cell.children[0] for cell in rows[0].children)
-        self.fits(node, len(rows), max(len(row.children) for row in rows))
-        strips: list[Matrix] = []
-        for row in rows:
-            blocks = [x if x.is_Matrix else Matrix([x]) for x in map(self.value, row.children)]
-            self.fits(node, sum(x.rows for x in (*strips, blocks[0])), sum(x.cols for x in blocks))
-            if len({block.rows for block in blocks}) > 1:
-                raise self.fail(row, "the blocks of this row differ in height")
-            strips.append(Matrix.hstack(*blocks))
-            if strips[-1].cols != strips[0].cols:
-                counts = f"row {len(strips)} has {strips[-1].cols} entries and row 1 has {strips[0].cols}"
-                raise self.fail(row, f"{counts}; spaces part entries, so write a product without them")
-        return self.bounded(node, Matrix.vstack(*strips))
+    def system(self, node: Node) -> TransferFunction:
+        """A call of one of MATLAB's functions."""
+        match node.text, node.children:
+            case "tf", (top, bottom):
+                return TransferFunction(self.polynomial(top), self.nonzero(bottom, self.polynomial(bottom)))
+            case "conv", (first, second):
+                return TransferFunction(self.polynomial(first)) * TransferFunction(self.polynomial(second))
+            case "poly", (roots,):
+                return TransferFunction(with_roots(self.roots(roots)))
+            case "zpk", (zeros, poles, gain):
+                return from_roots(self.roots(zeros), self.roots(poles), self.constant(gain))
+            case "pid", gains if len(gains) <= 4:
+                return pid(*map(self.constant, gains))
+            case "series" | "parallel", (_, _):
+                return self.transfer(replace(node, op=Op.PRODUCT if node.text == "series" else Op.SUM))
+            case "feedback", (forward, back):
+                return closed(self.transfer(forward), self.transfer(back), -1)
+            case "feedback", (forward, back, sign) if self.scalar(sign) in (1, -1):
+                return closed(self.transfer(forward), self.transfer(back), int(self.scalar(sign)))
+        raise self.fail(node, f"this is written as in {_CALLS[node.text]}")
+
+    def constant(self, node: Node) -> sp.Expr:
+        if (value := self.scalar(node)).has(s):
+            raise self.fail(node, "s cannot stand here")
+        return value
+
+    def roots(self, node: Node) -> list[sp.Expr]:
+        if node.op is Op.MATRIX and not node.children:
+            return []
+        value = replace(self, imaginary="ij").value(node)
+        if value.has(s) or (value.is_Matrix and 1 not in value.shape):
+            raise self.fail(node, "roots come in one row or one column, as in [-1 -2+3j -2-3j]")
+        return list(value) if value.is_Matrix else [value]
 
     def transfer(self, node: Node) -> TransferFunction:
         """A transfer function as it is written: SymPy's own arithmetic would cancel (s - 1)/(s - 1)."""
@@ -265,11 +101,10 @@ class Builder:
                     if exponent < 0:
                         self.nonzero(node.children[0], base.numerator)
                     return self.sized(node, base**exponent)
-            case Op.CALL if node.text == "tf" and len(node.children) == 2:
-                top, bottom = (self.polynomial(child) for child in node.children)
-                return TransferFunction(top, self.nonzero(node.children[1], bottom))
+            case Op.CALL if node.text in SYSTEMS:
+                return self.sized(node, self.system(node))
             case Op.NAME if isinstance(known := self.references.get(key(node.text)), TransferFunction):
-                return known
+                return self.names.values.put_in(known)
         found = as_transfer(self.scalar(node))
         if found is None:
             raise self.fail(node, "a transfer function is a ratio of polynomials in s, times a delay exp(-Ts) at most")
@@ -292,6 +127,11 @@ class Builder:
             return sp.S(node.text.lower() == "true")
         if node.op is not Op.RELATION:
             return (sp.And if node.op is Op.AND else sp.Or)(*map(self.condition, node.children))
+        if plain := _spelled_out(node):
+            return sp.And(*map(self.condition, plain))
+        ends = [_infinite_sign(x) for x in node.children]
+        if any(ends):
+            return sp.Rel(*ends, "==" if node.text == "=" else node.text)
         left, right = map(self.scalar, node.children)
         if any(x.has(sp.I) or (x.is_number and not x.is_real) for x in (left, right)):
             raise self.fail(node, "only real values can be compared")
@@ -299,16 +139,29 @@ class Builder:
         return relation.reversed if left.is_number and not right.is_number else relation
 
 
-def _is_zero(value: sp.Expr) -> bool:
-    if value.is_Mul or value.is_Pow:
-        return any(map(_is_zero, value.args if value.is_Mul else [value.base]))
-    if value.is_Atom:
-        return value == 0
-    # One value other than zero spares the expansion.
-    point = {x: sp.Rational(sp.prime(30 + k), 101) for k, x in enumerate(sorted(value.free_symbols, key=str))}
-    if value.is_rational_function() and (trial := value.xreplace(point)).is_Rational and trial != 0:
-        return False
-    return sp.expand(sp.numer(sp.together(value))) == 0
+def _infinite_sign(node: Node) -> int:
+    if node.bare.op is Op.SIGN and node.bare.text == "-":
+        return -_infinite_sign(node.bare.children[0])
+    return int(node.bare.op is Op.NAME and node.bare.text.lower() in INFINITY)
+
+
+def _spelled_out(relation: Node) -> list[Node]:
+    """The two bounds that `|a - 2| < 1` or `a = 2 ± 10%` stands for."""
+    left, right = relation.children
+    if left.op is Op.CALL and left.text == "abs" and len(left.children) == 1 and relation.text in ("<", "<="):
+        left, signs, ends = left.children[0], (relation.text.replace("<", ">"), relation.text), [_minus(right), right]
+    elif relation.text == "=" and right.op is Op.SUM and len(right.children) == 2 and right.children[1].text == "±":
+        middle, width = right.children[0], right.children[1].children[0]
+        if width.op is Op.PERCENT:
+            width = Node.over(Op.PRODUCT, Node.over(Op.CALL, middle, text="abs"), width)
+        signs, ends = (">=", "<="), [Node.over(Op.SUM, middle, x) for x in (_minus(width), width)]
+    else:
+        return []
+    return [Node.over(Op.RELATION, left, end, text=sign) for sign, end in zip(signs, ends, strict=True)]
+
+
+def _minus(node: Node) -> Node:
+    return Node.over(Op.SIGN, node, text="-")
 
 
 def from_coefficients(descending: list[sp.Expr]) -> sp.Expr:

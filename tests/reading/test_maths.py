@@ -225,7 +225,7 @@ def test_commas_in_lists():
         ("K ≠ 2 and a ≥ 0,5", sp.Ne(K, 2) & (a >= R(1, 2))),
         (r"K < -1 \lor K \geq 1", (K < -1) | (K >= 1)),
         ("(K < -1) | (K > 1)", (K < -1) | (K > 1)),
-        ("|K| < 1", abs(K) < 1),
+        ("|K| > 1", abs(K) > 1),
     ],
 )
 def test_reads_conditions(text, expected):
