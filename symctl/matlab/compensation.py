@@ -30,7 +30,7 @@ def _nearest(m: Section, name: str, candidates: str, chosen: sp.Expr) -> None:
 
 
 def _conclude(m: Section, network: str, sign: str) -> None:
-    m.values(K=f"{sign}K", a="a", T="T")
+    m.values(a="a", T="T")
     m.code(f"network = {network};", "L = network*L;")
     m.of_s(controller=f"{sign}at(network, s)")
     loops.gain_crossovers(m)
@@ -51,26 +51,30 @@ def lag(m: Section) -> None:
         solutions = "zeros_on(@(w) sin(angle(loop_at(w)) - phase_margin*pi/180), w)"
         _nearest(m, "w0", solutions, m.answers["achieved_crossover"])
         m.code("a = a_at(w0);", "K = needed/a;", "T = T_at(w0);")
+        m.values(K=f"{sign}K")
     else:
-        _lag_gain(m)
+        _lag_gain(m, sign)
         m.code("a = max(1, needed/K);")
         m.code("" if is_timed else "T = 10/choose(isempty(w0), min(sizes([pole(L); zero(L)])), w0);")
     _conclude(m, "tf(K*a*[T, 1], [a*T, 1])", sign)
 
 
-def _lag_gain(m: Section) -> None:
-    m.code("""
-        w0 = zeros_on(@(w) sin(angle(Ljw(w)) - phase_margin*pi/180), w);
-        gains = 1./abs(Ljw(w0));
-    """)
-    m.code(f"chosen = {m.text(sp.N(abs(m.answers['K']), 17))};")
-    m.code("""
-        % Of the gains with this margin, take the one that symctl chose. Where none has it, the choice is free.
-        K = [those(gains, @(x) abs(x/chosen - 1) < 1e-3), chosen];
-        K = K(1);
+def _lag_gain(m: Section, sign: str) -> None:
+    m.code(f"""
+        % Of the gains that give this margin, take the one that symctl chose.
+        K = {m.text(sp.N(abs(m.answers["K"]), 17))};
+        gains = 1./abs(Ljw(zeros_on(@(w) sin(angle(Ljw(w)) - phase_margin*pi/180), w)));
+        gains = those(gains, @(x) abs(x/K - 1) < 1e-3);
+        if isempty(gains)
+            disp('  K does not give just this margin. It is taken as a free choice, and tested.');
+        else
+            K = gains(1);
+            compare('K', {sign}K, {m.text(m.answers["K"])}, tol);
+        end
         unit = L;
         L = K*unit;
     """)
+    m.tested("K")
     loops.gain_crossovers(m)
     m.code("w0 = w_pm;", "L = unit;")
     m.values(gain_crossover="w0")
@@ -108,4 +112,5 @@ def lead(m: Section) -> None:
         m.values(phase_boost="boost_at(w0)")
     else:
         m.code("a = 1;  % there is no crossover, and so nothing to add", "T = 1;")
+    m.values(K=f"{sign}K")
     _conclude(m, "tf(K*[a*T, 1], [T, 1])", sign)

@@ -20,6 +20,8 @@ _KEYWORDS = (
     "for function global if otherwise parfor persistent return spmd switch try until unwind_protect "
     "unwind_protect_cleanup while"
 )
+_ROW_BREAK = "; ...\n        "
+_LONGEST_ROWS = 90
 _LONGEST_NAME = 50
 _LARGEST_WRITTEN = 10**30
 
@@ -110,7 +112,8 @@ class _Printer(StrPrinter):
     def _print_MatrixBase(self, matrix: sp.MatrixBase) -> str:
         if len(matrix) < 2:
             return self._print(matrix[0]) if len(matrix) else f"zeros({matrix.rows}, {matrix.cols})"
-        return f"[{'; '.join(', '.join(map(self._print, row)) for row in matrix.tolist())}]"
+        rows = [", ".join(map(self._print, row)) for row in matrix.tolist()]
+        return f"[{(_ROW_BREAK if len(''.join(rows)) > _LONGEST_ROWS else '; ').join(rows)}]"
 
     def _print_Relational(self, relation: Relational) -> str:
         left, right = self._print(relation.lhs), self._print(relation.rhs)

@@ -46,6 +46,9 @@ add = @(a, b) trim([zeros(1, numel(b) - numel(a)), a] + [zeros(1, numel(a) - num
 % A polynomial in s as one in w, for s = jw.
 on_axis = @(c) c.*round(1i.^(numel(c) - 1:-1:0));
 
+% Whether a polynomial is zero at x, but for rounding.
+vanishes = @(c, x) abs(polyval(c, x)) <= 1e-12*polyval(abs(c), abs(x));
+
 % Roots that rounding has split, put together again.
 near = @(r) double(abs(r(:) - r(:).') <= 1e-4*abs(r(:)));
 merged = @(r) near(r)*r(:)./sum(near(r), 2);
@@ -73,7 +76,7 @@ zeros_on = @(f, x) arrayfun(@(k) fzero(f, x([k, k + 1]), optimset('TolX', 1e-14*
 sizes = @(r) choose(any(abs(r) > 1e-7*largest(r)), those(abs(r), @(x) x > 1e-7*largest(r)), 1);
 
 % A time in which the modes with these poles show themselves.
-horizon = @(r) min([6/min(sizes(r)), 4./those(real(r), @(x) x > 0)]);
+horizon = @(r) min([1e4, 6/min(sizes(r)), 4./those(real(r), @(x) x > 0)]);
 
 % The number of a polynomial's roots at the origin, and its lowest coefficient that is not zero.
 at_origin = @(c) numel(c) - max([find(c, 1, 'last'), 0]);

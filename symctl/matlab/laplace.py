@@ -2,8 +2,10 @@
 
 import sympy as sp
 
+from symctl.algebra.assumptions import Assumptions
 from symctl.algebra.signals import split_delays
 from symctl.algebra.symbols import s, t
+from symctl.algebra.transforms import laplace
 from symctl.matlab.modelling import model, resolvent
 from symctl.matlab.section import Section
 from symctl.models.transfer import TransferFunction
@@ -15,13 +17,13 @@ _IMPULSES = "% An impulse has no value at a point, and stands as 0 in symctl's f
 def inverse_laplace(m: Section) -> None:
     m.code(f"F = @(s) {m.text(m.given['F'])};")
     m.of_s(partial_fractions="F(s)")
-    pieces = split_delays(m.given["F"]) or {}
+    pieces = split_delays(m.given["F"]) or split_delays(m.answers["partial_fractions"]) or {}
     for k, piece in enumerate(pieces.values(), 1):
         m.code(f"G = {m.transfer(TransferFunction(*sp.fraction(sp.together(piece))))};")
-        m.code("[~, rest] = deconv([0*den(G), num(G)], den(G));")
-        m.code(f"G{k} = ss(tf(rest(end - numel(den(G)) + 1:end).*(1:numel(den(G)) > 1), den(G)));")
+        m.code(f"a{k} = den(G);", f"[~, rest] = deconv([0*a{k}, num(G)], a{k});  % less the polynomial part")
+        m.code(f"G{k} = ss(tf([0, rest(end - numel(a{k}) + 2:end)], a{k}));")
     terms = [f"pulse(G{k}, {m.text(t - delay)})" for k, delay in enumerate(pieces, 1)]
-    poles = "; ".join(f"pole(G{k + 1})" for k in range(len(pieces)))
+    poles = "; ".join(f"roots(a{k + 1})" for k in range(len(pieces)))
     m.code(f"f = @(t) {' + '.join(terms) or '0'};", f"span = horizon([{poles}]);")
     m.code(f"instants = reshape({m.text(list(pieces) or [0])} + span*[0.013; 0.11; 0.37], 1, []);")
     m.code(_IMPULSES * m.answers["f"].has(sp.DiracDelta))
@@ -56,6 +58,7 @@ def response(m: Section) -> None:
         _transition(m)
     else:
         _realise(m)
+    _transform(m, signal)
     _simulate(m, signal, delay)
     if not is_model:
         _polynomial_part(m)
@@ -79,6 +82,17 @@ def _realise(m: Section) -> None:
         D = quotient(end);
     """)
     m.code("x0 = obsv(A, C)\\[y0(:); zeros(n - numel(y0), 1)];" if "y0" in m.given else "x0 = zeros(n, 1);")
+
+
+def _transform(m: Section, signal: sp.MatrixBase) -> None:
+    pieces = [laplace(x, Assumptions(m.allowed)) for x in signal]
+    inputs = sp.Matrix([sp.Add(*(x * sp.exp(-s * delay) for delay, x in own.items())) for own in pieces])
+    m.code(f"U = @(s) {m.text(inputs)};  % the input's transform, from symctl's table")
+    if "A" in m.given:
+        m.of_s(Y="C/(s*eye(n) - A)*(x0 + B*U(s)) + D*U(s)")
+    else:
+        late = f"*exp(-s*({m.text(delay)}))" if (delay := m.given["tf"].delay) else ""
+        m.of_s(Y=f"C/(s*eye(n) - A)*x0 + at(G, s)*U(s){late}")
 
 
 def _simulate(m: Section, signal: sp.MatrixBase, delay: sp.Expr) -> None:

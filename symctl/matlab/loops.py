@@ -9,7 +9,7 @@ from symctl.models.transfer import Loop, TransferFunction
 PADE = """
     % A transfer function of Octave has no delay, so a Pade approximation of order 10 stands for it here.
     [pade_num, pade_den] = padecoef(dead_time, 10);
-    pade = tf(pade_num/pade_den(end), pade_den/pade_den(end));
+    delayed = tf(pade_num/pade_den(end), pade_den/pade_den(end));
 """
 
 
@@ -49,7 +49,8 @@ def is_gain(loop: TransferFunction, symbol: sp.Symbol) -> bool:
 
 
 def frequency_response(m: Section) -> None:
-    m.code(f"Ljw = @(w) at(L, 1i*w){'.*exp(-1i*w*dead_time)' * has_delay(m)};")
+    m.code("Nw = on_axis(num(L));", "Dw = on_axis(den(L));")
+    m.code(f"Ljw = @(w) polyval(Nw, w)./polyval(Dw, w){'.*exp(-1i*w*dead_time)' * has_delay(m)};")
 
 
 def frequency_grid(m: Section, more: str = "") -> None:
@@ -65,7 +66,7 @@ def characteristic(m: Section) -> str:
     if not has_delay(m):
         return "add(den(L), num(L))"
     m.code(PADE)
-    return "add(den(L*pade), num(L*pade))"
+    return "add(den(L*delayed), num(L*delayed))"
 
 
 def gain_crossovers(m: Section) -> None:
@@ -73,8 +74,6 @@ def gain_crossovers(m: Section) -> None:
     frequency_response(m)
     m.code("""
         % Every gain crossover, from |N(jw)|^2 = |D(jw)|^2.
-        Nw = on_axis(num(L));
-        Dw = on_axis(den(L));
         wc = reals(roots(real(add(conv(Nw, conj(Nw)), -conv(Dw, conj(Dw))))));
         wc = those(wc, @(w) w > 0 & abs(abs(Ljw(w)) - 1) < 1e-3);
         pms = 180 - mod(-angle(Ljw(wc))*180/pi, 360);
@@ -90,9 +89,13 @@ def phase_crossovers(m: Section) -> None:
         frequency_grid(m, "wc")
         m.code("w180 = [0, zeros_on(@(w) sin(angle(Ljw(w))), w)];")
     else:
-        m.code("% Every phase crossover, from Im L(jw) = 0.", "w180 = reals([0; roots(imag(conv(Nw, conj(Dw))))]);")
+        m.code("""
+            % Every phase crossover, from Im L(jw) = 0. If that always holds, those with a gain of 1 count.
+            imaginary = imag(conv(Nw, conj(Dw)));
+            w180 = reals([0; choose(any(imaginary), roots(imaginary), wc(:))]);
+        """)
     m.code("""
-        w180 = those(w180, @(w) w >= 0 & abs(angle(-Ljw(w))) < 1e-5 & abs(log10(abs(Ljw(w)))) < 13);
+        w180 = those(w180, @(w) w >= 0 & abs(angle(-Ljw(w))) < 1e-5 & ~vanishes(Nw, w) & ~vanishes(Dw, w));
         gms = 1./abs(Ljw(w180));
     """)
 
@@ -105,7 +108,7 @@ def closed_loop(m: Section) -> None:
         return
     m.code(PADE)
     is_in_sensor = loop_of(m).sensor.delay == loop_of(m).open_loop.delay
-    m.code(f"F = feedback({forward(m)}{'*pade' * (not is_in_sensor)}, {sensor}{'*pade' * is_in_sensor});")
+    m.code(f"F = feedback({forward(m)}{'*delayed' * (not is_in_sensor)}, {sensor}{'*delayed' * is_in_sensor});")
 
 
 def step_figure(m: Section, system: str, title: str = "Step response of the closed loop") -> None:

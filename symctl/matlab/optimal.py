@@ -12,9 +12,10 @@ def kalman(m: Section) -> None:
     m.code("Q = M*W*M.';" if "M" in m.given else "Q = W;", "Q = (Q + Q.')/2;")
     m.values(Q="Q")
     if "P" in m.answers:
-        m.code("Kf = care(A.', C.', Q, V)*C.'/V;", f"P = lyap(A - Kf*C, Q + Kf*V*Kf.');{_NEWTON}", "Kf = P*C.'/V;")
-        m.values(P="P", Kf="Kf", Af="A - Kf*C", Bf="B - Kf*D")
-        m.roots(filter_poles="eig(A - Kf*C)")
+        with m.guarded():
+            m.code("Kf = care(A.', C.', Q, V)*C.'/V;", f"P = lyap(A - Kf*C, Q + Kf*V*Kf.');{_NEWTON}", "Kf = P*C.'/V;")
+            m.values(P="P", Kf="Kf", Af="A - Kf*C", Bf="B - Kf*D")
+            m.roots(filter_poles="eig(A - Kf*C)")
     if "P0" in m.given:
         m.code("""
             % The Riccati equation in time is solved by P = Y/X, where X and Y obey a linear equation.
@@ -32,17 +33,22 @@ def kalman(m: Section) -> None:
 
 def lqr(m: Section) -> None:
     m.inputs()
-    m.code("K = R\\B.'*care(A, B, Q, R);", f"P = lyap((A - B*K).', Q + K.'*R*K);{_NEWTON}", "K = R\\B.'*P;")
-    m.values(P="P", K="K")
-    m.roots(closed_loop_poles="eig(A - B*K)")
+    with m.guarded():
+        m.code("K = R\\B.'*care(A, B, Q, R);", f"P = lyap((A - B*K).', Q + K.'*R*K);{_NEWTON}", "K = R\\B.'*P;")
+        m.values(P="P", K="K")
+        m.roots(closed_loop_poles="eig(A - B*K)")
     _sweep(m, "R\\B.'*care(A, B, ratio*Q, R)", "weight of the state")
 
 
 def _sweep(m: Section, gain: str, what: str) -> None:
     m.figure(f"""
         ratios = logspace(-2, 2, 41);
-        semilogx(ratios, tabled(@(ratio) {gain}, ratios)); grid on;
-        xlabel('factor on the {what}'); title('The entries of the gain');
+        try
+            semilogx(ratios, tabled(@(ratio) {gain}, ratios)); grid on;
+            xlabel('factor on the {what}'); title('The entries of the gain');
+        catch failure
+            title(failure.message);
+        end
     """)
 
 

@@ -30,7 +30,7 @@ def errors(m: Section) -> None:
     for k, name in enumerate(("position_error", "velocity_error", "acceleration_error")):
         is_unsigned = m.parameters and m.answers.get(name) == sp.oo
         m.values(**{name: f"abs(error_for({k}))" if is_unsigned else f"error_for({k})"})
-    m.figure("E = minreal(tf(den(L), c));" if not loops.has_delay(m) else "E = minreal(feedback(1, L*pade));")
+    m.figure("E = minreal(tf(den(L), c));" if not loops.has_delay(m) else "E = minreal(feedback(1, L*delayed));")
     m.figure("""
         t = linspace(0, 2*horizon(roots(c)), 1000).';
         plot(t, lsim(E, 1 + 0*t, t), t, lsim(E, t, t)); grid on;
@@ -64,10 +64,11 @@ def step_info(m: Section) -> None:
     else:
         m.code("scale = final;", "y = step(F, t)/scale;")
     m.code("""
-        y_at = @(t) stepped(F, t)/scale;
+        [A, B, C, D] = ssdata(F);
+        y_at = @(t) stepped(struct('a', A, 'b', B, 'c', C, 'd', D), t)/scale;
         around = @(k) t([max(k - 1, 1), min(k + 1, numel(t))]);
-        best = @(f, ends) [ends(1), fminbnd(f, ends(1), ends(2), optimset('TolX', 1e-10*ends(2)))];
-        lowest_of = @(f, ends) least(best(f, ends), exp(arrayfun(f, best(f, ends))/largest(y)).^1e2);
+        best = @(f, x) x(1 + (f(x(2)) < f(x(1))));
+        lowest_of = @(f, ends) best(f, [ends(1), fminbnd(f, ends(1), ends(2), optimset('TolX', 1e-10*ends(2)))]);
         [~, k] = max(y);
         t_peak = lowest_of(@(t) -y_at(t), around(k));
     """)

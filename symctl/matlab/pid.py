@@ -48,10 +48,11 @@ def ziegler_nichols(m: Section) -> None:
             % The steepest tangent of the step response.
             model = ss(plant);
             polarity = sign(lowest(num(L))/lowest(den(L)));
-            t = linspace(0, 5*horizon(pole(L)), 5000);
+            t = linspace(0, 30/min(sizes(pole(L))), 5000);
             rate = @(t) polarity*model.c*expm(model.a*t)*model.b;
             [~, k] = max(polarity*impulse(model, t));
-            steepest = fminbnd(@(t) -rate(t), t(max(k - 1, 1)), t(min(k + 1, numel(t))), optimset('TolX', 1e-12*t(end)));
+            ends = t([max(k - 1, 1), min(k + 1, numel(t))]);
+            steepest = fminbnd(@(t) -rate(t), ends(1), ends(2), optimset('TolX', 1e-12*t(end)));
             slope = polarity*rate(steepest);
             delay = steepest - stepped(model, steepest)/slope{" + dead_time" * loops.has_delay(m)};
         """)
@@ -62,14 +63,15 @@ def ziegler_nichols(m: Section) -> None:
     if "plant" in m.given:
         m.code("L = controller*plant;")
         m.values(stable=f"all(side(roots({loops.characteristic(m)})) < 0)")
-        loops.step_figure(m, f"feedback(L{'*pade' * loops.has_delay(m)}, 1)")
+        loops.step_figure(m, f"feedback(L{'*delayed' * loops.has_delay(m)}, 1)")
 
 
 def model_matching(m: Section) -> None:
     m.inputs()
     plant, target = m.given["plant"], m.given.get("target")
     if target is None:
-        m.code("target = tf(1, [settling_time/3, 1]);")
+        time = f"(settling_time - ({m.text(plant.delay)}))" if plant.delay else "settling_time"
+        m.code(f"target = tf(1, [{time}/3, 1]);")
     delay = target.delay if target is not None and target.delay else plant.delay
     late, plant_late = (f"*exp(-s*({m.text(x)}))" if x else "" for x in (delay, plant.delay))
     m.code(f"wanted = @(s) at(target, s){late};")

@@ -3,7 +3,7 @@
 import re
 import textwrap
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import sympy as sp
@@ -84,6 +84,14 @@ class Section:
             elif not isinstance(value, str) and name not in self.unwritten:
                 self.code(f"{own} = {self.text(value)};")
 
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        """For code that may give up in floating point, and must not stop the problems after it."""
+        start = len(self._lines)
+        yield
+        self._lines[start:] = ["try", *(_INDENT + x for x in self._lines[start:])]
+        self._lines += ["catch failure", f"{_INDENT}disp(['  FAILED in floating point: ', failure.message]);", "end"]
+
     def begin_samples(self) -> None:
         """What was written so far needs no sample values, and runs once."""
         self._once, self._lines = self._once + self._lines, []
@@ -126,7 +134,7 @@ class Section:
     def call(self, helper: str, label: str, *arguments: str, tolerance: str = TOLERANCE) -> None:
         head = f"{helper}('{label}', {', '.join(arguments[:-1])},"
         tail = f"{arguments[-1]}, {tolerance});"
-        self._lines += [f"{head} {tail}"] if len(head + tail) < WIDTH else [f"{head} ...", _INDENT + tail]
+        self._lines += (f"{head} {tail}" if len(head + tail) < WIDTH else f"{head} ...\n{_INDENT}{tail}").splitlines()
 
     def adopt(self, *names: str) -> None:
         """Take these answers as they are, for a recipe that tests them by what they do."""

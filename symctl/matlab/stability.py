@@ -66,7 +66,7 @@ def _routh(m: Section) -> None:
     if "decay" in m.given:
         m.code("c = real(poly(r + decay));", "c = c.*(abs(c) > 1e-12*poly(-abs(r) - abs(decay)));")
     m.code(
-        "% Routh's table, for the sheet's multiple of the polynomial.", f"c = c/c(1)*({m.text(table[0, 0])});", _ROUTH
+        "% Routh's table, for the sheet's multiple of the polynomial.", f"c = ({m.text(table[0, 0])})*monic(c);", _ROUTH
     )
     m.values(routh_table=f"routh(1:n, 1:{table.cols})", first_column="routh(1:n, 1).'")
 
