@@ -10,14 +10,14 @@ from symctl.algebra.assumptions import Assumptions
 from symctl.algebra.symbols import parameters
 from symctl.declaration import Input, Kind, Task
 from symctl.derivation.blocks import Block, Display, Prose
-from symctl.derivation.record import NO_PARAMETER
+from symctl.derivation.record import BESIDE, NO_PARAMETER
 from symctl.derivation.work import LONGEST_ANSWER
 from symctl.notation.formulas import length
 from symctl.notation.prefixes import with_prefix
 from symctl.notation.roots import numbered_roots
 from symctl.notation.style import current_style, styled
 from symctl.notation.units import UNITS, with_unit
-from symctl.notation.values import in_sentence, roots_tex, tex
+from symctl.notation.values import COMMA, in_sentence, roots_tex, tex
 from symctl.reading.reader import parts
 
 _BRACES = str.maketrans("", "", "{} ")
@@ -43,17 +43,25 @@ def given(task: Task, inputs: Mapping[str, Any], assumptions: Assumptions) -> tu
             formulas.append(rf"{spec.symbol} \text{{ is too long to print}}")
         elif spec.kind is Kind.ROOTS:
             formulas += numbered_roots(inputs[name], spec.symbol, decimals=False)
+        elif spec.kind is Kind.NAMES and spec.symbol:
+            formulas.append(rf"{spec.symbol}\text{{: }} " + latex.replace(COMMA, r",\, "))
         elif not spec.choices and latex.translate(_BRACES) != spec.symbol.translate(_BRACES):
             formulas.append(f"{spec.symbol} = " * bool(spec.symbol) + _with_unit(spec, inputs[name], latex))
     note = f"Parameter{'s' * (len(used) > 1)}: {in_sentence(used)}." if used else NO_PARAMETER
     if assumptions.condition != sp.true:
         note += f" Assumed: {in_sentence(assumptions.condition)}."
-    return *equations, *[Display((r", \qquad ".join(formulas),))] * bool(formulas), Prose(note)
+    return *equations, *[Display((BESIDE.join(formulas),))] * bool(formulas), Prose(note)
 
 
 def asked(task: Task, inputs: Mapping[str, Any], assumptions: Assumptions) -> tuple[Block, ...]:
     """For some of the inputs only, which cannot tell that the problem has no parameter."""
     return tuple(block for block in given(task, inputs, assumptions) if block != Prose(NO_PARAMETER))
+
+
+def one_by_one(task: Task, inputs: Mapping[str, Any]) -> dict[str, Display]:
+    """Each input that shows on a sheet, as it does there."""
+    blocks = ((name, given(task, {name: value}, Assumptions())[0]) for name, value in inputs.items())
+    return {name: block for name, block in blocks if isinstance(block, Display)}
 
 
 def _with_unit(spec: Input, value: Any, latex: str) -> str:

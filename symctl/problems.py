@@ -72,7 +72,8 @@ def problem_from(
     references = {name: {**references.get(name, {}), **values} for name in raw}
     answers = [(letter, name) for letter, record in earlier.items() for name in record.answers]
     hidden = {x for letter, name in answers for x in (name, f"{letter}.{name}") if x not in values}
-    return Problem(task, raw, id=id, statement=_statement(table), references=references, hidden=hidden)
+    taken = [name for name in raw if name not in own]
+    return Problem(task, raw, id=id, statement=_statement(table), references=references, hidden=hidden, shared=taken)
 
 
 def parts_of(table: Table) -> dict[str, Table]:

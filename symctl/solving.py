@@ -16,7 +16,7 @@ from symctl.derivation.discrete import in_z
 from symctl.derivation.record import Posed, Record
 from symctl.derivation.work import Work
 from symctl.exceptions import InputError, UndecidedError, unknown
-from symctl.given import asked, given, parameters_of, shown
+from symctl.given import asked, given, one_by_one, parameters_of, shown
 from symctl.notation.style import current_style, has_decimals, styled
 from symctl.notation.values import tex
 from symctl.reading.names import key
@@ -26,6 +26,16 @@ from symctl.solution import Solution
 from symctl.stages import step_begins
 
 T = TypeVar("T")
+
+# What other textbooks call a choice.
+_OTHER_NAMES = {
+    "controllable": "controller",
+    "phase-variable": "controller",
+    "observable": "observer",
+    "diagonal": "modal",
+    "jordan": "modal",
+    "noninverting": "non-inverting",
+}
 
 
 class _Reached(BaseException):
@@ -61,8 +71,12 @@ class Problem:
         statement: str | None = None,
         references: Mapping[str, Mapping[str, Any]] | None = None,
         hidden: Collection[str] = (),
+        shared: Collection[str] = (),
     ) -> None:
-        """The `hidden` references are earlier answers, which a sheet of questions must not give away."""
+        """The `hidden` references are earlier answers, which a sheet of questions must not give away.
+
+        The `shared` inputs are those that a part takes from its problem.
+        """
         raw = unpacked(task, raw)
         task.check_keys(raw)
         self.task = task
@@ -81,7 +95,8 @@ class Problem:
             raise UndecidedError(f"a system in z is discrete, and {task.name} is for continuous time only: use s")
         used = parameters_of(task, self.inputs)
         self.assumptions = _assumptions(self.inputs.pop("assume", sp.true), self.reader.facts(), used)
-        self.style = replace(current_style(), prefers_decimals=has_decimals(str(raw)))
+        durations = [str(value) for kind, value in maths.values() if kind is Kind.DURATION]
+        self.style = replace(current_style(), prefers_decimals=has_decimals(str(raw), durations))
         with styled(self.style):
             self.record = Record(
                 id=id,
@@ -91,6 +106,7 @@ class Problem:
                 inputs=shown(task, self.inputs)
                 | ({"assume": tex(self.assumptions.condition)} if self.assumptions.condition != sp.true else {}),
                 parameters=tuple(x.name for x in used),
+                shared=one_by_one(task, {name: value for name, value in self.inputs.items() if name in shared}),
                 posed=Posed({**task.defaults, **self.inputs}, self.assumptions.condition, self.reader.is_discrete),
             )
             borrowed = {
@@ -200,6 +216,7 @@ def references_for(
 
 def _choice(spec: Input, raw: Any) -> str:
     typed = "".join(str(raw).replace("−", "-").replace("*", "").split()).lower()
+    typed = _OTHER_NAMES.get(typed, typed) if _OTHER_NAMES.get(typed) in spec.choices else typed
     if (found := next((choice for choice in spec.choices if choice.lower() == typed), None)) is None:
         raise InputError(f"{str(raw)!r} is not one of {', '.join(spec.choices)}")
     return found

@@ -114,3 +114,14 @@ def test_questions_do_not_give_away_an_earlier_answer(tmp_path):
     for show, is_shown in (("questions", False), ("answers", True)):
         symctl.solve(tmp_path / "in.toml").save(tmp_path / "out.txt", show=show)
         assert ("77" in (tmp_path / "out.txt").read_text("utf-8")) == is_shown
+
+
+@pytest.mark.parametrize("show", ["questions", "solutions"])
+def test_shared_inputs_are_given_once_and_a_part_shows_what_it_changes(tmp_path, show):
+    parts = ['task = "stability"', 'task = "response"', 'task = "stability"\nA = "-11"']
+    problem = '[[problem]]\nA = "-7"\nB = 5\n' + "".join(f"[[problem.part]]\n{part}\n" for part in parts)
+    (tmp_path / "sheet.toml").write_text(problem, "utf-8")
+    symctl.solve(tmp_path / "sheet.toml").save(tmp_path / "sheet.txt", show=show)
+    head, *own = (tmp_path / "sheet.txt").read_text("utf-8").split("Part (")
+    assert "A = −7" in head and "B = 5" in head
+    assert [("  A = −7" in x, "  A = −11" in x) for x in own] == [(False, False), (False, False), (False, True)]

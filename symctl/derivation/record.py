@@ -9,6 +9,8 @@ from symctl.derivation.figures import Figure
 from symctl.notation.style import Style, current_style
 
 NO_PARAMETER = "Parameters: none."
+BESIDE = r", \qquad "
+"""What parts the inputs that share a line."""
 
 
 @dataclass(frozen=True)
@@ -116,6 +118,8 @@ class Record:
     asked: tuple[Block, ...] = ()
     """If some inputs are borrowed: `given` without them."""
     posed: Posed | None = field(default=None, compare=False)
+    shared: Mapping[str, Display] = field(default_factory=dict)
+    """The inputs that a part takes from its problem, each as it stands in `given`."""
     style: Style = field(default_factory=current_style)
     """How its numbers were written, for the labels that are made only when it is drawn."""
 

@@ -7,8 +7,8 @@ import sympy as sp
 from symctl.algebra.fields import degree
 from symctl.algebra.real_roots import RealRoot
 from symctl.algebra.real_sets import Interval, RealSet
-from symctl.notation.expressions import name_tex
 from symctl.notation.formulas import descending_tex, is_short_decimal, length
+from symctl.notation.names import name_tex
 from symctl.notation.values import AND, COMMA, OR, tex
 
 LONGEST_CLOSED_FORM = 12

@@ -8,51 +8,18 @@ from itertools import groupby, pairwise
 import mpmath
 import sympy as sp
 
+from symctl.algebra.assembly import add, holds, multiply, split
 from symctl.algebra.monomials import whole_terms
 from symctl.algebra.symbols import s, t
 from symctl.exceptions import UndecidedError
 from symctl.greek import GREEK
+from symctl.notation.names import name_tex
 from symctl.notation.ordering import factor_key, is_negative, ordered_terms
 from symctl.notation.style import Style, as_decimal, current_style
 
 _FUNCTIONS = {name: name for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")} | {
     "log": "ln", "asin": "arcsin", "acos": "arccos", "atan": "arctan",
 }  # fmt: skip
-
-
-_STEM_AND_INDEX = re.compile(
-    f"({'|'.join(GREEK)})([a-z])|([A-Za-z]+)([0-9]+)|([A-Z])([a-z]{{1,3}})|(k)([pid])|(w)([nc])"
-)
-
-
-@lru_cache(maxsize=256)
-def name_tex(name: str) -> str:
-    """Kp and K_p as K with the index p; a longer name as one word; a signal's primes as dots."""
-    if order := len(name) - len(name.rstrip("'")):
-        stem, mark, index = name_tex(name[:-order]).partition("_")
-        if stem in ("i", "j") and order < 3:
-            # A dot would only take the place of the letter's own.
-            return rf"\frac{{d{(times := '^{2}' * (order == 2))}{stem}{mark}{index}}}{{dt{times}}}"
-        return rf"\{'d' * order}ot{{{stem}}}{mark}{index}" if order < 3 else f"{stem}{mark}{index}^{{({order})}}"
-    name = re.sub(r"[^A-Za-z0-9_]", "", "".join(_spelled(letter) for letter in name)).strip("_") or "x"
-    stem, _, index = name.partition("_")
-    if not index and stem not in GREEK:
-        match = _STEM_AND_INDEX.fullmatch(stem)
-        stem, index = filter(None, match.groups()) if match else (stem, "")
-    if not index:
-        return _word(stem)
-    below = index.replace("_", ",") if re.fullmatch("[0-9_]+", index) else _word(index.replace("_", ""))
-    return f"{_word(stem)}_{{{below}}}"
-
-
-def _spelled(letter: str) -> str:
-    return next((name for name, own in GREEK.items() if own == letter), letter)
-
-
-def _word(word: str) -> str:
-    if word in GREEK:
-        return r"\varepsilon" if word == "epsilon" else f"\\{word}"
-    return word if len(word) == 1 or word.isdigit() else rf"\mathit{{{word}}}"
 
 
 def bracket(inner: str) -> str:
@@ -70,7 +37,7 @@ def join_factors(factors: list[str]) -> str:
     for before, factor in pairwise(factors):
         if factor[0].isdigit() or factor.startswith(r"\frac"):
             gap = r" \cdot "
-        elif re.search(r"^\\sqrt|10\^\{-?\d+\}$", before) and factor[0].isalpha():
+        elif re.search(r"^\\sqrt|10\^\{-?\d+\}$", before) and (factor[0].isalpha() or factor[1:] in GREEK):
             gap = r"\,"
         elif (before[-1].isdigit() and not re.match(r"e|\\(sin|cos|tan|ln|arc)", factor)) or factor[0] == "(":
             gap = " " if before.endswith(r"\delta") else ""
@@ -114,37 +81,52 @@ def _decimal(value: sp.Float) -> str:
 
 
 def _sum(total: sp.Expr) -> str:
-    if (whole := whole_terms(total)) and whole[0] != t and whole[1][0][1] > 0:
+    if (whole := whole_terms(total)) and whole[0] != t and (whole[1][0][1] > 0 or whole[0] == s):
         return join_terms([_monomial(whole[0], k, c) for k, c in whole[1]])
-    if total.has(s):
+    if holds(total, s):
         return _polynomial(total)
-    if total.has(sp.I) and not total.has(t):
+    if len(total.args) == 2 and total.args[0].is_Number and split(total.args[1])[1] == (sp.I,):
+        return join_terms([expression_tex(total.args[0]), imaginary_tex(split(total.args[1])[0])])
+    if holds(total, sp.I) and not holds(total, t):
         real, imaginary = total.as_independent(sp.I, as_Add=True)
         size = sp.Add(*(x / sp.I for x in sp.Add.make_args(imaginary)))
         if real and not size.has(sp.I):
             return join_terms([expression_tex(real), imaginary_tex(size)])
-    top, below = _over_common_denominator(total)
-    if below > 1 and not total.has(t, sp.I):
+    top, below = (total, 1) if holds(total, t, sp.I) else _over_common_denominator(total)
+    if below > 1:
         sign, top = ("-", -top) if all(map(is_negative, top.args)) else ("", top)
         return rf"{sign}\frac{{{_sum(top)}}}{{{below}}}"
     return join_terms([expression_tex(term) for term in ordered_terms(total)])
 
 
 def _monomial(x: sp.Symbol, power: int, coefficient: int) -> str:
-    size = [str(abs(coefficient))] * (abs(coefficient) != 1 or not power)
-    return "-" * (coefficient < 0) + join_factors(size + [expression_tex(x**power)] * bool(power))
+    if not power:
+        return str(coefficient)
+    alone, after_number = _power_of_symbol(x, power)
+    return "-" * (coefficient < 0) + alone if abs(coefficient) == 1 else f"{coefficient}{after_number}"
+
+
+@lru_cache(maxsize=1024)
+def _power_of_symbol(x: sp.Symbol, power: int) -> tuple[str, str]:
+    """As it stands alone, and after a whole number."""
+    written = expression_tex(x**power)
+    return written, join_factors(["2", written])[1:]
 
 
 def _over_common_denominator(total: sp.Expr) -> tuple[sp.Expr, int]:
     """A sum with whole coefficients, and the number that it is divided by."""
-    split = [term.as_coeff_Mul() for term in total.args]
-    is_fraction = any(f.is_Pow and is_negative(f.exp) for _, rest in split for f in sp.Mul.make_args(rest))
-    if is_fraction or not all(c.is_Rational for c, _ in split):
+    parts = [split(term) for term in total.args]
+    is_fraction = any(f.is_Pow and is_negative(f.exp) for _, rest in parts for f in rest)
+    if is_fraction or not all(c.is_Rational for c, _ in parts):
         return total, 1
-    if all(c.is_Integer or (as_decimal(c) and not _has_surd(rest)) for c, rest in split):
+    if all(c.is_Integer or (as_decimal(c) and not any(map(_has_surd, rest))) for c, rest in parts):
         return total, 1
-    below = math.lcm(*(c.q for c, _ in split))
-    return sp.Add(*(term * below for term in total.args)), below
+    below = math.lcm(*(c.q for c, _ in parts))
+    return _scaled(total, sp.Integer(below)), below
+
+
+def _scaled(total: sp.Expr, number: sp.Expr) -> sp.Expr:
+    return add(multiply(term, number) for term in total.args)
 
 
 def _has_surd(value: sp.Expr) -> bool:
@@ -178,26 +160,27 @@ def _product(*values: sp.Expr) -> str:
     number, above, below = sp.S.One, list[sp.Expr](), list[sp.Expr]()
     for factor in (f for value in values for f in sp.Mul.make_args(value)):
         if factor.is_Number:
-            number *= factor
+            number = factor if number is sp.S.One else number * factor
         elif factor.is_Pow and is_negative(factor.exp):
             below.append(factor.base**-factor.exp)
         else:
             above.append(factor)
     if sp.I in above:
         return imaginary_tex(sp.Mul(*values) / sp.I)
-    varies_below = any(x.has(s, t) for x in below)
+    varies_below = any(holds(x, s, t) for x in below)
     for k, factor in enumerate(above):
         if factor.is_Add:
-            factor, scale = _over_common_denominator(factor) if varies_below or not factor.has(s, t) else (factor, 1)
+            factor, scale = _over_common_denominator(factor) if varies_below or not holds(factor, s, t) else (factor, 1)
             flip = all(map(is_negative, factor.args))
-            above[k], number = (-factor, -number / scale) if flip else (factor, number / scale)
-    sign, number = "-" * bool(number.is_negative), abs(number)
+            above[k] = _scaled(factor, sp.S.NegativeOne) if flip else factor
+            number = number / (-scale if flip else scale) if flip or scale > 1 else number
+    sign, number = ("-", -number) if is_negative(number) else ("", number)
     is_decimal = number.is_Float or (as_decimal(number) and not any(map(_has_surd, (*above, *below))))
     top, bottom = (number, sp.S.One) if is_decimal else (sp.Integer(number.p), sp.Integer(number.q))
-    if not below and bottom == 1:
+    if not below and bottom is sp.S.One:
         return sign + _factors(top, above, alone=not sign)
-    after = [x for x in above if x.has(s, t) and not varies_below and above != [t]]
-    after += [x for x in above if isinstance(x, sp.exp) and x.has(s) and varies_below and len(above) > 1]
+    after = [x for x in above if holds(x, s, t) and not varies_below and above != [t]]
+    after += [x for x in above if varies_below and isinstance(x, sp.exp) and x.has(s) and len(above) > 1]
     fraction = rf"\frac{{{_factors(top, [x for x in above if x not in after])}}}{{{_factors(bottom, below)}}}"
     return sign + (f"{fraction} {_factors(sp.S.One, after, alone=False)}" if after else fraction)
 
@@ -206,9 +189,19 @@ def _factors(number: sp.Expr, factors: list[sp.Expr], *, alone: bool = True) -> 
     count = expression_tex(number)
     if alone and count == "1" and len(factors) == 1:
         return expression_tex(factors[0])
-    ordered = sorted(factors, key=factor_key) if len(factors) > 1 else factors
-    written = [_function(x, is_last=False) if x.is_Function else _operand(x) for x in ordered[:-1]]
-    return join_factors([count] * (count != "1" or not factors) + written + [_operand(x) for x in ordered[-1:]])
+    return join_factors([count] * (count != "1" or not factors) + _operands(tuple(factors), current_style()))
+
+
+@lru_cache(maxsize=1024)
+def _operands(factors: tuple[sp.Expr, ...], style: Style) -> list[str]:
+    ordered = sorted(factors, key=factor_key) if len(factors) > 1 else list(factors)
+    written = [_inner_function(x, style) if x.is_Function else _operand(x) for x in ordered[:-1]]
+    return written + [_operand(x) for x in ordered[-1:]]
+
+
+@lru_cache(maxsize=256)
+def _inner_function(value: sp.Expr, _: Style) -> str:
+    return _function(value, is_last=False)
 
 
 def _operand(factor: sp.Expr) -> str:
@@ -219,7 +212,7 @@ def _operand(factor: sp.Expr) -> str:
 def is_sum(written: str) -> bool:
     """Whether a sign stands outside every bracket and brace."""
     depth = 0
-    for character in written.replace(r"\begin", "(").replace(r"\end", ")"):
+    for character in re.sub(r"[^-+(){}\[\]]+", "", written.replace(r"\begin", "(").replace(r"\end", ")")):
         depth += (character in "({[") - (character in ")}]")
         if character in "+-" and not depth:
             return True
@@ -248,6 +241,9 @@ def _function(value: sp.Expr, *, is_last: bool = True) -> str:
     inner = expression_tex(argument)
     if argument.is_Add and (rate := argument.coeff(t)) not in (0, 1) and not (start := argument - rate * t).has(t):
         inner = _product(rate, t + sp.expand(start / rate))
+        # sin ω(t - τ), but a phase stays apart: sin(ωt + φ).
+        if name in _FUNCTIONS and (-start / rate).is_Symbol:
+            return f"\\{_FUNCTIONS[name]}{bracket(inner)}"
     if name == "exp":
         number, rest = argument.as_coeff_Mul()
         if number.is_Rational and number.q > 1 and rest in (s, t) and not as_decimal(number):

@@ -1,15 +1,17 @@
 """Calculations with their numbers put in but not yet worked out, and decimals after exact values."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 
+from symctl.algebra.assembly import add, multiply
 from symctl.algebra.fields import tidy
 from symctl.algebra.numeric import DIGITS
 from symctl.algebra.symbols import s, t
 from symctl.notation.expressions import bracket, is_sum, join_factors
-from symctl.notation.style import as_decimal, current_style
+from symctl.notation.style import Style, as_decimal, current_style
 from symctl.notation.values import tex
 
 TRANSPOSE = r"^{\top}"
@@ -79,16 +81,24 @@ def in_decimals(value: Any) -> Any:
     if value.is_Matrix:
         return value.applyfunc(in_decimals)
     if isinstance(value, sp.Expr) and value.is_number:
-        if (value.is_Integer and abs(value) < 10**12) or (value.is_Rational and as_decimal(value)):
+        if (value.is_Integer and abs(value.p) < 10**12) or (value.is_Rational and as_decimal(value)):
             return value
         return value.evalf(DIGITS, maxn=2000)
     if value.is_Add or value.is_Mul:
-        constant = value.func(*(x for x in value.args if x.is_number))
-        return value.func(in_decimals(constant), *(in_decimals(x) for x in value.args if not x.is_number))
+        constants, rest = sp.sift(value.args, lambda x: x.is_number, binary=True)
+        parts = [*([value.func(*constants)] if len(constants) > 1 else constants), *rest]
+        if (decimals := list(map(in_decimals, parts))) == parts:
+            return value
+        return add(decimals) if value.is_Add else multiply(*decimals)
     if value.is_Pow:
         return in_decimals(value.base) ** (value.exp if value.exp.is_Rational else in_decimals(value.exp))
     if value.is_Atom or isinstance(value, sp.RootSum | sp.DiracDelta):
         return value
+    return _function_in_decimals(value, current_style())
+
+
+@lru_cache(maxsize=256)
+def _function_in_decimals(value: sp.Basic, _: Style) -> sp.Basic:
     return value.func(*(x if isinstance(value, sp.Heaviside) and x.is_number else in_decimals(x) for x in value.args))
 
 
@@ -107,12 +117,15 @@ def is_short_decimal(value: Any) -> bool:
 
 def decimal_side(value: Any) -> str:
     """What follows an exact value: its decimal with = or ≈, or nothing if that would be the same."""
-    if value.free_symbols - {t} or (decimal := tex(in_decimals(value))) == tex(value):
+    if (symbols := value.free_symbols) - {t} or (symbols and value.is_Matrix and len(value) > 1 and _is_simple(value)):
         return ""
-    is_simple = all(x.q <= 12 for x in value.atoms(sp.Rational)) and not any(x.is_number for x in value.atoms(sp.Pow))
-    if value.has(t) and value.is_Matrix and len(value) > 1 and is_simple:
+    if (decimal := tex(in_decimals(value))) == tex(value):
         return ""
     return (" = " if is_short_decimal(value) else r" \approx ") + decimal
+
+
+def _is_simple(value: Any) -> bool:
+    return all(x.q <= 12 if x.is_Rational else not x.is_number for x in value.atoms(sp.Rational, sp.Pow))
 
 
 def is_exact(value: Any) -> bool:

@@ -1,7 +1,7 @@
 """How numbers are written while one problem is worked."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
@@ -50,9 +50,11 @@ def with_digits(digits: object) -> AbstractContextManager[None]:
     return styled(replace(current_style(), digits=digits))
 
 
-def has_decimals(typed: str) -> bool:
-    """Whether a problem's inputs hold decimals other than halves and quarters, which are as plain as fractions."""
-    return any(x.rstrip("0") not in ("", "5", "25", "75") for x in re.findall(r"\.([0-9]+)", typed))
+def has_decimals(typed: str, durations: Iterable[str] = ()) -> bool:
+    """Whether the inputs hold decimals. Halves and quarters are as plain as fractions, unless they are times."""
+    times = [*re.findall(r"(\.[0-9]+) *\*? *s(?![A-Za-z])", typed), *durations]
+    is_time = any(re.search(r"\.0*[1-9]", x) for x in times)
+    return is_time or any(x.rstrip("0") not in ("", "5", "25", "75") for x in re.findall(r"\.([0-9]+)", typed))
 
 
 def as_decimal(number: "sp.Rational") -> str | None:

@@ -7,8 +7,13 @@ from typing import Any
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
+from symctl.algebra.assembly import split
 from symctl.algebra.monomials import whole_terms
 from symctl.algebra.numeric import DIGITS
+from symctl.notation.ordering import ordered_terms
+
+# Longer sums keep the order that they have on a sheet.
+MOST_SORTED = 8
 
 
 class _Printer(StrPrinter):
@@ -20,6 +25,8 @@ class _Printer(StrPrinter):
     def _print_Add(self, total: sp.Add, order: str | None = None) -> str:
         # SymPy takes seconds to order the terms of a large Routh table.
         if len(total.args) < 3 or not (whole := whole_terms(total)):
+            if len(total.args) > MOST_SORTED and not total.has(sp.RootSum):
+                total, order = sp.Add._from_args(ordered_terms(total)), "none"
             return super()._print_Add(total, order)
         x, terms = self._print(whole[0]), []
         for k, c in whole[1]:
@@ -28,6 +35,10 @@ class _Printer(StrPrinter):
         return "-" * (terms[0][0] == "-") + " ".join(terms)[2:]
 
     def _print_Mul(self, product: sp.Mul) -> str:
+        number, factors = split(product)
+        if number.is_Rational and len(factors) == 1 and (factors[0].is_Symbol or _is_power(factors[0])):
+            size = f"{abs(number.p)}*" * (abs(number.p) != 1)
+            return "-" * (number.p < 0) + size + self._print(factors[0]) + f"/{number.q}" * (number.q != 1)
         above = [x for x in product.args if x.is_Add]
         below = [x.base for x in product.args if x.is_Pow and x.exp is sp.S.NegativeOne and x.base.is_Add]
         if len(product.args) == 2 and above and below:
@@ -48,6 +59,10 @@ class _Printer(StrPrinter):
         named = f", {x}" if len(total.poly.as_expr().free_symbols) > 1 else ""
         body = self._print(total.fun.expr.xreplace({total.fun.variables[0]: x}))
         return f"RootSum({self._print(total.poly.as_expr())}, Lambda({x}, {body}){named})"
+
+
+def _is_power(x: sp.Expr) -> bool:
+    return x.is_Pow and x.base.is_Symbol and x.exp.is_Integer and x.exp.p > 0
 
 
 def sympy_text(value: Any) -> str:

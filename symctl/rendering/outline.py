@@ -12,6 +12,7 @@ from symctl.derivation.record import Chapter, Exercise, Marking, Record, Step, b
 from symctl.notation.style import Style, styled
 from symctl.rendering.options import DEFAULTS, Options
 from symctl.rendering.paragraphs import Paragraph, one_line, paragraphs, printable
+from symctl.rendering.shared_inputs import hoisted
 from symctl.rendering.statements import statement_items
 
 GREEN, AMBER, RED = "1e6b3c", "8a5200", "a3141e"
@@ -120,6 +121,7 @@ def shown(record: Record, show: str) -> Record:
         error=record.error and "this problem was not solved",
         image=record.image,
         borrowed=record.borrowed,
+        shared=record.shared,
     )
 
 
@@ -146,10 +148,14 @@ def _exercise(exercise: Exercise, number: int, show: str) -> Iterator[Item]:
     is_document = any(record.marking and record.marking.counts is not None for record in exercise.records)
     yield Heading(1, one_line(exercise.id if is_document else _name(exercise.id, number)))
     yield from _question(exercise.statement, exercise.image)
-    for record in exercise.records:
+    records = [shown(record, show) for record in exercise.records]
+    if exercise.has_parts:
+        common, records = hoisted(records)
+        yield from _items(common)
+    for record in records:
         if exercise.has_parts and record.id != exercise.id:
             yield Heading(2, f"Part ({record.id.rpartition('.')[2]})")
-        yield from _record(shown(record, show), show)
+        yield from _record(record, show)
 
 
 def _name(id: str, number: int) -> str:

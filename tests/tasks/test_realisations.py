@@ -95,3 +95,12 @@ def test_a_long_determinant_is_named_once():
     expected = np.linalg.solve(np.eye(3) - [[-2, -3, 0], [3, -1, -4], [0, 1, -5]], [1, 0, 0])[2]
     assert numeric(solution.answers["tf"], point) == pytest.approx(expected)
     assert "roots of q(s)" in text_of(solution)
+
+
+@pytest.mark.parametrize(("name", "A"), [("Controllable", [[0, 1], [-2, -3]]), ("diagonal", [[-1, 0], [0, -2]])])
+def test_a_form_goes_by_its_other_names(name, A):
+    assert symctl.realize(tf="1/(s^2+3s+2)", form=name).answers["A"].tolist() == A
+
+
+def test_a_time_constant_typed_as_a_decimal_stays_one():
+    assert "0.5" in symctl.realize(tf="1/(0.5s+1)").steps[0].text

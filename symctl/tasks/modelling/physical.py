@@ -124,20 +124,21 @@ def _write_equations(work: Work, equations: list[Equation], states: States, outp
     rates = [differentiated(x, states.variables.rules.signals) for x in states.definitions]
 
     def chain(value: sp.Expr, *names: str) -> Line:
-        number, working = solved.get(value, (0, ""))
-        sides = [*names, states.written(value), working, states.expressed(value)]
+        sides = [*names, states.written(value), solved.get(value, (0, ""))[1], states.expressed(value)]
         # A side that only reorders the terms of another says nothing new.
-        *first, last = {_terms(side): side for side in sides if side}.values()
-        return *first, rf"{last} \qquad \text{{from ({number})}}" if number else last
+        return tuple({_terms(side): side for side in sides if side}.values())
+
+    def source(values: list[sp.Expr]) -> str:
+        numbers = [f"({solved[x][0]})" for x in values if x in solved]
+        return f" Use {listed(numbers)}{', in that order' * (len(numbers) > 1)}." if numbers else ""
 
     if others := [x for x in solved if x not in (*rates, *outputs)]:
-        work.step(
-            "Elimination",
-            "Only states and inputs may remain, so express the other signals in terms of them.",
-        )
+        why = "Only states and inputs may remain, so express the other signals in terms of them."
+        work.step("Elimination", why + source(others))
         work.show(*map(chain, others))
 
-    work.step("State equations", "Solve for the derivative of each state, in terms of the states and the inputs.")
+    why = "Solve for the derivative of each state, in terms of the states and the inputs."
+    work.step("State equations", why + source(rates))
     if coupled:
         _write_coupled(work, coupled, {*solved, *states.definitions, *states.variables.rules.inputs})
     work.show(*(chain(rate, states.rate(k)) for k, rate in enumerate(rates)))

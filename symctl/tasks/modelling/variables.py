@@ -109,7 +109,8 @@ def write_matrices(work: Work, states: States, outputs: Sequence[sp.Expr]) -> St
     for (first, second), (names, rows) in sides.items():
         found[first], found[second] = coefficient_matrix(rows, states.symbols), coefficient_matrix(rows, inputs)
         products = [_product(found[first], x)] + [_product(found[second], u)] * (not found[second].is_zero_matrix)
-        work.show((matrix_tex([[name] for name in names]), " + ".join(products)))
+        is_mixed = first == "A" and len(names) > 1 and any(name.startswith(r"\frac") for name in names)
+        work.show((rf"\frac{{d}}{{dt}} {x}" if is_mixed else matrix_tex([[k] for k in names]), " + ".join(products)))
     rules = variables.rules
     expressions = [c for signal in rules.unknowns for c in variables.express(signal).values()]
     entries = [x for matrix in found.values() for x in matrix]

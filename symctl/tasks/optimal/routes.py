@@ -37,8 +37,6 @@ def denominators_kept(values: Iterable[sp.Expr], assumptions: Assumptions) -> Bo
 
 
 def write_factors(work: Work, equation: Equation, factors: list[StableFactor]) -> None:
-    if len(factors) > 1 or factors[0].multiplicity > 1:
-        work.show((r"\det(sI - H)", "".join(power(x.even, x.multiplicity) for x in factors)))
     work.say(
         "Each factor splits into a stable part and its mirror image. The product of the stable parts is the "
         rf"{equation.role.owner}'s characteristic polynomial $\Delta(s)$."

@@ -1,6 +1,6 @@
 """The stabilising solution of the algebraic Riccati equation, by whichever route stays readable."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -99,7 +99,7 @@ def _exactly(work: Work, equation: Equation) -> Steady | None:
         P = _one_state(work, equation, -factors[0].roots[0])
         work.provided(routes.denominators_kept(P, work.assumptions))
     elif _is_promising(factors, A.rows, route := _route(equation)):
-        _write_hamiltonian(work, equation)
+        _write_hamiltonian(work, equation, factors)
         routes.write_factors(work, equation, factors)
         P = route(work, equation, factors)
         if not has_parameters and any(length(tex(x)) > LONGEST_RADICALS for x in P):
@@ -158,7 +158,7 @@ def _on_the_axis(even: sp.Expr, assumptions: Assumptions) -> UnsolvableError:
     )
 
 
-def _write_hamiltonian(work: Work, equation: Equation) -> sp.Expr:
+def _write_hamiltonian(work: Work, equation: Equation, factors: Sequence[StableFactor] = ()) -> sp.Expr:
     role, H = equation.role, riccati.hamiltonian(equation.A, equation.S, equation.Q)
     work.step(
         f"The stabilising solution{equation.where}",
@@ -168,12 +168,14 @@ def _write_hamiltonian(work: Work, equation: Equation) -> sp.Expr:
         work.show(f"{role.riccati} = 0")
         work.say("It is quadratic, and has several solutions.")
     work.say(
-        f"Only one makes $A - {role.product('P', 'S')}$ stable. The poles are then the stable eigenvalues of the "
-        r"Hamiltonian matrix $H$, whose eigenvalues come in pairs $\pm\lambda$."
+        f"Only one makes $A - {role.product('P', 'S')}$ stable. Its eigenvalues are then the stable ones of the "
+        r"Hamiltonian matrix $H$, which come in pairs $\pm\lambda$."
     )
     first, last = role.ordered(f"A{TRANSPOSE}", "A")
     even = characteristic_polynomial(H)
-    work.show(("H", matrix_tex([[first, "-S"], ["-Q", f"-{last}"]]), *[H] * (H.rows <= 8)), (r"\det(sI - H)", even))
+    work.show(("H", matrix_tex([[first, "-S"], ["-Q", f"-{last}"]]), *[H] * (H.rows <= 8)))
+    factored = ["".join(power(x.even, x.multiplicity) for x in factors)] * (sum(x.multiplicity for x in factors) > 1)
+    work.show((r"\det(sI - H)", even, *factored))
     return even
 
 

@@ -69,7 +69,9 @@ def derive(work: Work, equation: Equation, P0: Matrix, best: Optimum | None) -> 
 
 def _one_state(work: Work, equation: Equation, P0: Matrix, rate: sp.Expr) -> Motion:
     (a,), (sigma,), (q,), (start,) = equation.A, equation.S, equation.Q, P0
-    work.say(r"Its solutions are made of $\cosh \gamma t$ and $\sinh \gamma t$ with $\gamma = \sqrt{A^{2} + SQ}$.")
+    work.say(
+        r"Their solutions are combinations of $\cosh \gamma t$ and $\sinh \gamma t$ with $\gamma = \sqrt{A^{2} + SQ}$."
+    )
     formula = r"\frac{\gamma P(0) + (AP(0) + Q) \tanh \gamma t}{\gamma + (SP(0) - A) \tanh \gamma t}"
     solved = riccati_time.one_state(a, sigma, q, rate, start, sp.tanh(rate * t))
     P = work.result("P_t", "P(t)", formula, Matrix([solved]))
@@ -83,7 +85,7 @@ def _by_laplace(work: Work, equation: Equation, P0: Matrix) -> Motion:
     largest = max(map(len, groups))
     if largest > 2 and parameters(equation.A, equation.S, equation.Q):
         raise UndecidedError("with parameters in the model, P(t) is found for up to 2 linked states. Give them values")
-    work.say("Its matrix is minus the Hamiltonian matrix $H$, and the Laplace transform solves it:")
+    work.say("Their matrix is $-H$, where $H$ is the Hamiltonian matrix. By the Laplace transform,")
     start = matrix_tex([["1" if n == 1 else "I"], ["P(0)"]])
     work.show((matrix_tex([["X(t)"], ["Y(t)"]]), f"e^{{-Ht}} {start}"))
     pair, readable = _linear_pair(work, equation, P0, groups)
@@ -96,7 +98,9 @@ def _by_laplace(work: Work, equation: Equation, P0: Matrix) -> Motion:
         if not readable.has(sp.RootSum):
             work.show(*(f"{name}{_relation(value)}{tex(value)}" for name, value in parts))
         work.say(
-            "The answer has the quotient" + r", by Cramer's rule, over a multiple of $\det X$" * (largest > 1) + "."
+            "The answer gives the quotient"
+            + r" over a common denominator, a multiple of $\det X$" * (largest > 1)
+            + "."
         )
         items: list[str | Display] = [Display((*lines, f"K_{{f}}(t) = {GAIN} = {times('P(t)', equation.weight)}"))]
     else:

@@ -35,7 +35,7 @@ def derive(work: Work, system: StateSpace, feedback: Matrix, sign: str) -> Matri
     word = "reciprocal" if inputs == 1 else "inverse"
     work.step(
         "Precompensator",
-        f"For $y$ to settle at a constant reference $r$, $H$ must be the {word} of the closed loop's static gain.",
+        f"For $y$ to settle at a constant reference $r$, take for $H$ the {word} of the loop's static gain.",
     )
     if outputs > inputs:
         few = "One input cannot set several outputs" if inputs == 1 else f"{inputs} inputs cannot set {outputs} outputs"
@@ -101,11 +101,12 @@ def verify(work: Work, system: StateSpace, feedback: Matrix, H: Matrix) -> None:
         "State feedback keeps the plant's numerator, and the closed loop has a static gain of 1.",
         tidy(scale * top - bottom) == 0,
         (
+            "G_{cl}(s)",
             r"\frac{Y(s)}{R(s)}",
             rf"H \, {over(numerator, denominator)}",
             *[tidy(scale * numerator) / denominator] * scale.is_number,
         ),
-        (r"\frac{Y(0)}{R(0)}", over(tidy(scale * top), bottom), *[tidy(scale * top / bottom)] * (bottom != 0)),
+        ("G_{cl}(0)", over(tidy(scale * top), bottom), *[tidy(scale * top / bottom)] * (bottom != 0)),
     )
 
 
