@@ -47,8 +47,32 @@ def test_a_new_file_solves_as_it_stands_and_is_the_example_of_the_help(name, tmp
     assert all(key in text for key in TASKS[name].inputs)
     assert [(x.error, x.verified) for x in symctl.solve(tmp_path / "new.toml").solutions] == [(None, True)]
     options = cli.commands[name].make_context(name, shlex.split(example_of(name))[2:]).params
-    given = {key.removeprefix("given_"): x for key, x in options.items() if key.startswith("given_") and x}
+    given = {key.removeprefix("given_"): x[0] for key, x in options.items() if key.startswith("given_") and x}
     assert tomllib.loads(text)["problem"] == [{"task": name, **given}]
+
+
+def test_no_repeated_input_is_dropped():
+    done = run("stability", "--polynomial", "s + a + 5", "--assume", "a > 0", "--assume", "a < 1", "--json")
+    assert json.loads(done.stdout)["problems"][0]["answers"]["stable_when"]["sympy"] == "(a > 0) & (a < 1)"
+    done = run("state-space", "--equations", "x' = v", "--equations", "v' = u - x", "--outputs", "x", "--json")
+    assert json.loads(done.stdout)["problems"][0]["answers"]["A"]["sympy"] == "Matrix([[0, 1], [-1, 0]])"
+    done = run("stability", "--plant", "1/s", "--plant", "2/s")
+    assert done.exit_code == 2 and "--plant is given twice" in done.stderr
+
+
+def test_a_flag_may_be_spelled_as_its_key():
+    done = run("specs", "--damping", "0.5", "--rise_time=2", "--json")
+    assert json.loads(done.stdout)["problems"][0]["answers"]["natural_frequency"]["sympy"] == "3/2"
+
+
+def test_an_input_without_its_flag_or_its_quotes_gets_an_example():
+    done = run("transition-matrix", "--A", "[0", "1]")
+    assert done.exit_code == 2 and "in quotes" in done.stderr and "symctl transition-matrix --A" in done.stderr
+
+
+def test_the_help_of_a_task_names_its_steps():
+    task = next(x for x in TASKS.values() if x.steps)
+    assert all(name in run(task.name, "--help").output.partition("Answers:")[2] for name in task.steps)
 
 
 def test_new_overwrites_nothing(tmp_path):

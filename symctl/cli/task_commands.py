@@ -7,13 +7,14 @@ import click
 from symctl.cli.options import COMMON, HINTS, JSON, Settings, exits, output, show
 from symctl.cli.output import complain, deliver
 from symctl.cli.running import run, status_of
-from symctl.declaration import Task
+from symctl.declaration import Kind, Task
 from symctl.derivation.record import records_of
 from symctl.exceptions import InputError, unknown
 from symctl.plans import plan_tables
 from symctl.reading.files import ProblemFile
 from symctl.rendering.files import check_target
 from symctl.report import with_marking
+from symctl.tasks import TASKS
 
 # Keeps an input apart from an option of the same name, such as target.
 _GIVEN = "given_"
@@ -28,12 +29,13 @@ def example(task: Task) -> str:
 
 
 def task_command(task: Task) -> click.Command:
-    def solve(settings: Settings, claims: tuple[str, ...], hints: bool, **inputs: str | None) -> int:
+    def solve(settings: Settings, claims: tuple[str, ...], hints: bool, **inputs: tuple[str, ...]) -> int:
         if settings.target:
             check_target(settings.target, settings.options)
         if hints and not claims:
             raise InputError("--hints is about a claim, so it needs --claim NAME=VALUE")
-        table = {"task": task.name, **{x.removeprefix(_GIVEN): y for x, y in inputs.items() if y is not None}}
+        given = {name.removeprefix(_GIVEN): values for name, values in inputs.items() if values}
+        table = {"task": task.name, **{name: _as_one(task, name, values) for name, values in given.items()}}
         claimed = {"claims": _claims(task, claims)} if claims else {}
         plan = plan_tables(ProblemFile({}, [{**table, **claimed}]), digits=settings.digits)
         chapters = run([with_marking(plan, hints) if claims else plan], settings)
@@ -45,6 +47,7 @@ def task_command(task: Task) -> click.Command:
     inputs: list[click.Parameter] = [
         click.Option(
             [flag(name), _GIVEN + name],
+            multiple=True,
             metavar="|".join(spec.choices) or spec.kind.value,
             help=spec.help + " Required." * (name in task.required),
             shell_complete=_starting_with(spec.choices),
@@ -69,7 +72,33 @@ def task_command(task: Task) -> click.Command:
     )
 
 
+def _as_one(task: Task, name: str, values: tuple[str, ...]) -> str | list[str]:
+    """Conditions and equations add up. Of any other input, a second value would silently drop the first."""
+    if len(values) > 1 and task.inputs[name].kind not in (Kind.CONDITION, Kind.EQUATIONS):
+        raise InputError(f"{flag(name)} is given twice")
+    return list(values) if len(values) > 1 else values[0]
+
+
 class _TaskCommand(click.Command):
+    allow_extra_args = True
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """An input's flag may be spelled as its key is, as in --phase_margin."""
+        flags = {x for param in self.params for x in param.opts}
+        spelled = []
+        for argument in args:
+            head, equals, value = argument.partition("=")
+            spelled.append(
+                flag(head[2:]) + equals + value if head[:2] == "--" and flag(head[2:]) in flags else argument
+            )
+        extra = super().parse_args(ctx, spelled)
+        if extra and not ctx.resilient_parsing:
+            advice = "Each input follows its flag, in quotes if it holds a space"
+            raise click.UsageError(
+                f"{extra[0]!r} belongs to no flag. {advice}:\n  {example(TASKS[str(self.name)])}", ctx
+            )
+        return extra
+
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         params = self.get_params(ctx)
         count = [x.name for x in params].index("claims")

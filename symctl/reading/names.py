@@ -44,6 +44,8 @@ class Names:
         self._whole = {*whole, "True", "False", "true", "false"}
         self._used = {key(name) for name in whole}
         self._unsplit: set[str] = set()
+        self._typed: set[str] = set()
+        self._out_of_reach: set[str] = set()
         self._symbols: dict[str, sp.Symbol] = {}
 
     def symbol(self, name: str) -> sp.Symbol:
@@ -67,6 +69,11 @@ class Names:
         """Note a name that is certainly one name."""
         self._used.add(key(name))
         self._unsplit.add(key(name))
+        self._typed.add(key(name))
+
+    def reach(self, references: Collection[str]) -> None:
+        """Words split into a defined name only where it has its value: an earlier answer K leaves Kb whole."""
+        self._out_of_reach = self.defined - self._typed - set(references)
 
     def learn(self, source: Source, tokens: Iterable[Token]) -> None:
         """Note the names that a text uses, so that runs elsewhere can split into them."""
@@ -78,6 +85,7 @@ class Names:
                     if kind is Type.NAME and re.fullmatch("[A-Za-z]_[A-Za-z0-9]+", text):
                         self.declare(text)
                     self._used.add(key(text))
+                    self._typed.add(key(text))
             if len(self._used) > MOST_NAMES:
                 cause = f"there are more than {MOST_NAMES} names; a problem has {MOST_PARAMETERS} parameters at most"
                 raise source.error(cause, token.start)
@@ -157,7 +165,7 @@ class Names:
         """The fewest names in use that spell the word, or the word itself."""
         if word in self._whole or word in GREEK or key(word) in self._unsplit or word.partition("_")[0] in GREEK:
             return [word]
-        used = (self._used - {key(word), "s", "t", "e"}) | (set(letters) - {"i"}) | {"pi"}
+        used = (self._used - self._out_of_reach - {key(word), "s", "t", "e"}) | (set(letters) - {"i"}) | {"pi"}
         best: dict[int, list[str]] = {0: []}
         for end in range(1, len(word) + 1):
             ways = [

@@ -75,9 +75,12 @@ class Reader:
             with reading(name):
                 refuse_foreign_functions(source, tokens, in_equation=name in statements)
                 self.names.learn(source, tokens)
-        self._system = System(self.names, statements) if statements else None
         assume = inputs.get("assume", (Kind.CONDITION, ""))[1]
         self._equalities = assume if re.search(r"(?<![<>!~])=|Eq\(", str(assume)) else None
+        self._subjects = {key(x) for x in re.findall(r"(?<![\w.])([A-Za-z]\w*)\s*=", str(assume))}
+        for subject in self._subjects:
+            self.names.declare(subject)
+        self._system = System(self.names, statements) if statements else None
 
     def _look_over(self, name: str, leaf: Any, texts: list[tuple[str, Source, list[Token]]]) -> list[str]:
         """The words of a text or the symbols of an object."""
@@ -101,6 +104,7 @@ class Reader:
     def read(self, kind: Kind, raw: Any, references: Mapping[str, Any] | None = None) -> Any:
         """The exact value. `references` are values that names stand for; an error among them is raised on use."""
         self._references = {key(name): value for name, value in (references or {}).items()}
+        self.names.reach(self._references)
         if self._equalities is None or references is None:
             return self._read(kind, as_lists(raw))
         with self._assumed_values(is_assume=raw is self._equalities):
@@ -109,8 +113,7 @@ class Reader:
     @contextmanager
     def _assumed_values(self, *, is_assume: bool) -> Iterator[None]:
         """They are found once. A later reading that lacks one of their references lacks them too."""
-        subjects = {key(x) for x in re.findall(r"(?<![\w.])(\w+)\s*=", str(self._equalities))}
-        self._references = {name: x for name, x in self._references.items() if name not in subjects}
+        self._references = {name: x for name, x in self._references.items() if name not in self._subjects}
         known, self.names.values = self.names.values, AssumedValues()
         try:
             found = AssumedValues.of(self._condition(as_lists(self._equalities)))
@@ -226,6 +229,10 @@ class Reader:
             value = self._parse(rules.with_brackets(raw, Kind.TRANSFER), Kind.TRANSFER, rules.transfer)
         elif is_system(raw):
             value = system_transfer(raw, self.names)
+        elif isinstance(raw, list) and [isinstance(x, list) for x in raw] == [True, True]:
+            value = TransferFunction(*(from_coefficients(self._list(x, Kind.LIST)) for x in raw))
+            if value.denominator == 0:
+                raise InputError("the denominator is zero")
         elif (found := as_transfer(self._scalar(raw, Kind.TRANSFER))) is None:
             raise InputError("a transfer function is a ratio of polynomials in s, times a delay exp(-Ts) at most")
         else:

@@ -159,3 +159,17 @@ def test_the_signs_of_symbols_in_sympys_systems_are_assumed():
     pid = sympys.PIDController(gain, 0, 0, 0, s)
     for given in ({"A": model}, {"tf": model}, {"plant": "-1/(s+1)", "controller": pid}):
         assert symctl.stability(**given).answers["stable_when"].as_set() == sp.Interval.open(0, 1)
+
+
+def test_an_earlier_answer_does_not_split_a_parameter(tmp_path):
+    (path := tmp_path / "sheet.toml").write_text(
+        '[[problem]]\nplant = "Kb/(s+b)"\nA = 0\nB = 1\n[[problem.part]]\ntask = "place"\npoles = "-1"\n'
+        '[[problem.part]]\ntask = "closed-loop"\nsensor = 1\n'
+        '[[problem.part]]\ntask = "closed-loop"\ncontroller = "K"\nassume = "Kb = 2, b = 3"\n'
+    )
+    _, free, valued = (x.answers.get("open_loop") for x in symctl.solve(path).solutions)
+    assert free == sp.Symbol("Kb") / (s + b) and valued == 2 / (s + 3)
+
+
+def test_two_arrays_are_a_numerator_and_a_denominator():
+    assert same(symctl.closed_loop(plant=[[4], [1, 2, 0]]).answers["closed_loop"], 4 / (s**2 + 2 * s + 4))
