@@ -53,8 +53,9 @@ def _lcapy_transition(A: str) -> sp.Matrix:
 
     matrix = _matrix(A)
     column = sp.ones(matrix.rows, 1)
-    transition = StateSpace(matrix, column, column.T, sp.zeros(1, 1)).phi
-    return sp.Matrix(matrix.rows, matrix.rows, [getattr(x, "sympy", x) for x in transition])
+    resolvent = StateSpace(matrix, column, column.T, sp.zeros(1, 1)).Phi
+    # Entry by entry, since lcapy's own `phi` fails with SymPy 1.14.
+    return sp.Matrix(*matrix.shape, lambda i, j: resolvent[i, j].ILT(causal=True).sympy)
 
 
 def _solve_riccati(**inputs: str) -> sp.Matrix:

@@ -13,6 +13,7 @@ from sympy.polys.rings import PolyElement, PolyRing
 from symctl.algebra import surd_polynomials
 from symctl.algebra.assembly import multiply
 from symctl.algebra.monomials import as_expr, rational, whole_terms
+from symctl.algebra.number_fields import in_field, number_field, spelled, surds_among
 from symctl.algebra.numeric import sign
 from symctl.algebra.symbols import s
 from symctl.exceptions import UndecidedError
@@ -26,16 +27,16 @@ MOST_SURDS = 4
 class Field:
     """The rationals, extended by the surds, constants and parameters of some values; and polynomials over them.
 
-    Surds make an algebraic field. Everything else (π, K, sin a) is an independent generator.
+    Surds make an algebraic field. Everything else (π, K, sin a, sin 7°) is an independent generator.
     """
 
     def __init__(self, values: Iterable[sp.Expr], variable: sp.Symbol = s) -> None:
         self.variable = variable
         leaves = [leaf for leaf in leaves_of(values) if leaf != variable]
-        surds = [leaf for leaf in leaves if leaf.is_number and leaf.is_algebraic]
+        surds = surds_among(leaves)
         if len(surds) > 2**MOST_SURDS or len(_independent(surds)) > MOST_SURDS:
             raise UndecidedError(f"the data hold more than {MOST_SURDS} unrelated surds; give some of them as decimals")
-        self.ground = _number_field(*_independent(surds))
+        self.ground = number_field(*_independent(surds))
         powers = as_powers([leaf for leaf in leaves if leaf not in surds])
         self.generators = list(dict.fromkeys(generator for generator, _ in powers.values()))
         self.domain = self.ground
@@ -44,7 +45,7 @@ class Field:
         self.is_rational: bool = self.domain.is_QQ
         self.ring = _ring(variable, self.domain)
         self._products: dict[tuple[sp.Expr, ...], tuple[Polynomial, Polynomial]] = {}
-        self._known = {leaf: self._lift(_in_field(self.ground, leaf)) for leaf in surds}
+        self._known = {leaf: self._lift(in_field(self.ground, leaf)) for leaf in surds}
         for leaf, (generator, power) in powers.items():
             self._known[leaf] = self.domain.gens[self.generators.index(generator)] ** power
 
@@ -117,12 +118,16 @@ class Field:
 
     def expr(self, element: Element) -> sp.Expr:
         if not self.generators:
-            return rational(element) if self.is_rational else self.domain.to_sympy(element)
+            return rational(element) if self.is_rational else spelled(self.ground, element)
         top, bottom = element.numer, element.denom
         if self.ground.is_Algebraic:
             top, bottom = top.quo_ground(bottom.LC), bottom.monic()
-            return sp.expand(top.as_expr()) / sp.expand(bottom.as_expr())
+            return self._expanded(top) / self._expanded(bottom)
         return as_expr(top) if bottom.is_one else multiply(as_expr(top), as_expr(bottom) ** -1)
+
+    def _expanded(self, polynomial: PolyElement) -> sp.Expr:
+        terms = ((spelled(self.ground, c), *map(sp.Pow, self.generators, powers)) for powers, c in polynomial.items())
+        return sp.expand(sp.Add(*(sp.Mul(*x) for x in terms)))
 
     def polynomial_expr(self, polynomial: Polynomial) -> sp.Expr:
         if self.is_rational:
@@ -167,17 +172,6 @@ def _ring(variable: sp.Symbol, domain: Any) -> PolyRing:
 @lru_cache(maxsize=64)
 def _fractions(ground: Any, *generators: sp.Expr) -> Any:
     return ground.frac_field(*generators)
-
-
-# Finding a primitive element, or a surd in terms of it, takes some 25 ms, and each step makes fields anew.
-@lru_cache(maxsize=64)
-def _number_field(*surds: sp.Expr) -> Any:
-    return sp.QQ.algebraic_field(*surds) if surds else sp.QQ
-
-
-@lru_cache(maxsize=256)
-def _in_field(field: Any, surd: sp.Expr) -> Element:
-    return field.from_sympy(surd)
 
 
 def coefficients(polynomial: Polynomial, length: int | None = None) -> list[Element]:

@@ -20,7 +20,9 @@ def matches_series(F: sp.Expr, f: sp.Expr, point: Point) -> bool:
         return False
     pieces = []
     for delay, piece in split.items():
-        field = Field([piece := piece.xreplace(point)])
+        # A number in sin(πa) would make a surd of high degree, so that waits for the numerical part.
+        kept = {x: x for x in piece.atoms(sp.sin, sp.cos)}
+        field = Field([piece := piece.xreplace({**point, **kept})])
         top, bottom = field.fraction(piece)
         lists = coefficients(top.rem(bottom).quo_ground(bottom.LC), degree(bottom)), coefficients(bottom.monic())
         pieces.append((delay, *([field.expr(c) for c in own] for own in lists)))

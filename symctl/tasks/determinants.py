@@ -16,6 +16,8 @@ def expansion(matrix: Matrix) -> list[str]:
         return [_cross(matrix)]
     if matrix.rows != 3:
         return []
+    if (first := list(matrix.row(0))) in ([1, 0, 0], [0, 0, 1]):
+        return [_cross(matrix.minor_submatrix(0, first.index(1)))]
     terms = []
     for j, entry in enumerate(matrix.row(0)):
         if entry != 0:

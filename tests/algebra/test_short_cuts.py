@@ -6,6 +6,7 @@ import random
 import pytest
 import sympy as sp
 
+import symctl
 from symctl.algebra.assembly import add, holds, multiply
 from symctl.algebra.assumptions import Assumptions
 from symctl.algebra.fields import Field, gcd, irreducible_factors
@@ -95,3 +96,12 @@ def test_factors_and_divisors_with_a_surd_and_parameters(factors):
     for factor in factors:
         other = field.polynomial(factor * (ROOT * s + a + 1))
         assert sp.expand(field.polynomial_expr(gcd(whole, other))) == factor
+
+
+@pytest.mark.parametrize("typed", ["10°", "7°", "25°", "pi a/18"])
+def test_the_phase_of_a_sine_stays_one_sine_and_one_cosine(typed):
+    phase = sp.pi * a / 18 if "a" in typed else sp.rad(int(typed[:-1]))
+    y = symctl.response(tf="1/(s+1)", input=f"sin(t + {typed})").answers["y"]
+    sine, cosine = sp.sin(phase), sp.cos(phase)
+    expected = ((sine - cosine) * (sp.cos(t) - sp.exp(-t)) + (sine + cosine) * sp.sin(t)) / 2
+    assert sp.expand(y - expected) == 0

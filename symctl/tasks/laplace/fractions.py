@@ -123,7 +123,7 @@ def _linear(work: Work, fractions: Fractions, terms: list[tuple[Term, list[str]]
     if len(terms) > 1:
         work.say(f"At the repeated pole ${place}$, cover up its factor; the lower powers come from derivatives.")
     elif top.factor is next(x for x in fractions.expansion.factors if x.degree == x.multiplicity == 1):
-        work.say("At a simple pole, cover up its factor and put the pole into what is left.")
+        work.say("At a simple pole, use the cover-up rule: remove its factor and evaluate the rest at the pole.")
     tops, lines = fractions.expansion.remainders, list[Line]()
     for order, (term, (name,)) in enumerate(terms):
         value = fractions.polynomials(term.numerators)
@@ -142,7 +142,8 @@ def _linear(work: Work, fractions: Fractions, terms: list[tuple[Term, list[str]]
         else:
             above = fractions.polynomials(x.rem(top.factor.polynomial) for x in tops)
             below = field.polynomial_expr(top.cofactor.rem(top.factor.polynomial))
-            working = [at(covered, place), fractions.quotient(above, below)]
+            is_constant = top.cofactor.is_ground and all(x.is_ground for x in tops)
+            working = [*[at(covered, place)] * (not is_constant), fractions.quotient(above, below)]
         lines.append((name, *working, value))
     work.show(*lines)
 

@@ -34,7 +34,7 @@ def of_model(work: Work, model: StateSpace, drive: Drive, x0: Matrix, method: st
         why = f"The transformed state equation $sX - x(0) = AX + BU$ gives $X = {RESOLVENT}(x(0) + BU)$."
     else:
         why = rf"The solution is built from $\Phi(t) = e^{{At}}$, the inverse Laplace transform of ${RESOLVENT}$."
-    resolvent = write_resolvent(work, model.A, why + " An inverse needs the determinant first.")
+    resolvent = write_resolvent(work, model.A, why + " Begin with the determinant.")
     Phi, inverse = _transition(work, resolvent, is_worked=method != "laplace" or not is_at_rest)
 
     free, forced = undelayed(inverse * x0), added([copies.through(inverse * model.B) for copies in drive.groups])
@@ -56,7 +56,7 @@ def of_model(work: Work, model: StateSpace, drive: Drive, x0: Matrix, method: st
         x_forced = inverse_transform([], n, work.assumptions)
     x = inverse_transform(added(free, forced), n, work.assumptions) if is_split else x_free + x_forced
     if is_split:
-        work.step("Sum", "The system is linear, so the free and the forced part add.")
+        work.step("Complete response", "The system is linear, so the free and the forced part add.")
         work.show(("x(t)", f"x{FREE}(t) + x{FORCED}(t)", *readable(x)))
     own, x = x, record_parts(work, "x", x, x_free, x_forced)
     if (given := work.value("x", x.exact)) != x.exact:
@@ -112,7 +112,7 @@ def _output(
     y = inverse_transform(added(free, forced), count, work.assumptions) if is_split else y_free + y_forced
     Y = transform_of(added(free, forced), count)
 
-    work.step("Output", "The output equation holds at every instant, and for the transforms too.")
+    work.step("Output", "Put the state into the output equation.")
     is_direct = not model.D.is_zero_matrix and bool(drive.groups)
     terms = [f"{tex(model.C)} x(t)", *[f"{tex(model.D)} u(t)"] * is_direct]
     work.show(("y(t)", "C x(t)" + " + D u(t)" * is_direct, *[plus(*terms)] * (model.order > 1), *readable(y)))

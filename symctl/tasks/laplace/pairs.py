@@ -49,7 +49,7 @@ def invert(work: Work, fractions: Fractions, symbol: str) -> Inverted:
     if not found:
         return Inverted(found, exact, real_form)
 
-    work.step(f"Transform pairs{fractions.subject}", "The transform is linear, so each term is inverted on its own.")
+    work.step(f"Inverse transform{fractions.subject}", "The transform is linear, so each term is inverted on its own.")
     for factor in expansion.factors:
         if factor.degree == 2:
             complete_square(work, factor)
@@ -57,7 +57,7 @@ def invert(work: Work, fractions: Fractions, symbol: str) -> Inverted:
     pairs = [pair for _, own in by_term for pair in own]
     if pairs:
         _write_quadratic_terms(work, fractions, by_term)
-        work.say("The pairs that are needed:" if len(pairs) > 1 else "The pair that is needed:")
+        work.say("The pairs used are" if len(pairs) > 1 else "The pair used is")
         work.table(
             ((pair.transform, pair.signal) for pair in pairs), ("transform", "function for $t > 0$"), links=[r"\to"]
         )
@@ -65,7 +65,7 @@ def invert(work: Work, fractions: Fractions, symbol: str) -> Inverted:
         if x.factor.degree > 2:
             _by_residues(work, fractions, x)
     if all(x.factor.degree <= 2 for x in found) and fractions.is_worked:
-        work.say("Term by term, that gives" if len(pairs) > 1 else "So")
+        work.say("Hence")
         weighted = _weighted(pairs, [tex(pair.signal) for pair in pairs])
         work.show((symbol, weighted))
     if expansion.field.generators:

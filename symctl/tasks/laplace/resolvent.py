@@ -49,9 +49,9 @@ def write_resolvent(work: Work, A: Matrix, why: str) -> Resolvent:
 
     work.step("Eigenvalues", "They are the roots of that polynomial, one for each mode of the system.")
     factors = factors_of(polynomial, work.assumptions)
-    if (len(factors) > 1 or factors[0].multiplicity > 1) and not long_factor(factors):
+    is_factored = A.rows > 1 and (A.is_upper or A.is_lower) and not work.is_replaced("characteristic_polynomial")
+    if (len(factors) > 1 or factors[0].multiplicity > 1) and not is_factored and not long_factor(factors):
         work.show((polynomial, factored_tex(factors, coefficients_of(polynomial)[-1])))
-        work.say("Each factor gives its own:" if len(factors) > 1 else "So")
     eigenvalues = write_factor_roots(work, "eigenvalues", r"\lambda", factors)
     if eigenvalues and work.is_replaced("eigenvalues"):
         polynomial = from_poles(eigenvalues)[1]
@@ -95,8 +95,8 @@ def write_factor_roots(work: Work, name: str, letter: str, factors: list[Factor]
 def _adjugate(work: Work, A: Matrix) -> Matrix:
     terms = adjugate_terms(A)
     if A.rows <= 2:
-        rule = "swap the diagonal entries of $sI - A$ and negate the other two" if A.rows == 2 else "it is 1"
-        work.step("Adjugate and resolvent", f"For a ${A.rows} \\times {A.rows}$ matrix the adjugate is simple: {rule}.")
+        rule = "swap the diagonal entries of $sI - A$ and negate the other two" if A.rows == 2 else "the adjugate is 1"
+        work.step("Adjugate and resolvent", f"For a ${A.rows} \\times {A.rows}$ matrix, {rule}.")
     else:
         work.step(
             "Adjugate and resolvent",

@@ -19,14 +19,14 @@ from symctl.tasks.laplace.pairs import Inverted
 from symctl.tasks.laplace.resolvent import RESOLVENT, write_resolvent, write_transition
 from symctl.tasks.laplace.unsolved import write_answer
 
-LONGEST_CHECK = 160
+LONGEST_CHECK = 70
 
 
 def derive(work: Work, A: Matrix) -> None:
     StateSpace.of(A)
     work.statement = r"Find the transition matrix $\Phi(t) = e^{At}$."
 
-    why = rf"$\Phi(t)$ is the inverse Laplace transform of ${RESOLVENT}$. An inverse needs the determinant first."
+    why = rf"$\Phi(t)$ is the inverse Laplace transform of ${RESOLVENT}$. Begin with the determinant."
     resolvent = write_resolvent(work, A, why)
     polynomial, factors = resolvent.polynomial, resolvent.factors
     fractions, inverted = write_transition(work, resolvent)
@@ -34,7 +34,7 @@ def derive(work: Work, A: Matrix) -> None:
     rounded = " The residues are exact; here they and the eigenvalues are rounded." * (
         inverted.real_form != inverted.exact
     )
-    write_answer(work, "This is the sum of the terms." + rounded, (r"\Phi(t)", inverted.real_form, RESOLVENT))
+    write_answer(work, "Collect the terms, entry by entry." + rounded, (r"\Phi(t)", inverted.real_form, RESOLVENT))
     transition = work.value("transition_matrix", inverted.exact)
 
     points = work.assumptions.points(parameters(A, *fractions.expansion.field.generators), 2)
