@@ -90,7 +90,7 @@ def test_the_book_is_fit_to_hand_out(book, engine, tmp_path):
 
 
 def test_the_homework_has_the_mistakes_that_it_names():
-    report = symctl.check(*sorted((WORKED / "homework").glob("*.toml")))
+    report = symctl.check(WORKED / "homework" / "design.toml", WORKED / "homework" / "stability.toml")
     assert not report.errors
     assert {(x.problem, x.place): x.verdict for x in report.marks if x.verdict != "correct"} == {
         ("carried-gain.a", "K"): "wrong",

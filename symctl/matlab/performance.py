@@ -99,6 +99,8 @@ def damping_and_speed(m: Section) -> None:
         return
     if "rise_time" in m.given:
         m.code("natural_frequency = 3/rise_time;  % a rule of thumb")
+    elif "peak_time" in m.given:
+        m.code("natural_frequency = pi/(peak_time*sqrt(1 - damping^2));")
     elif "settling_time" in m.given:
         m.code("natural_frequency = 3/(damping*settling_time);  % a rule of thumb")
 

@@ -1,5 +1,6 @@
 """A sheet as a standalone LaTeX file that a person can edit."""
 
+import re
 import textwrap
 from collections.abc import Mapping, Sequence
 
@@ -73,11 +74,11 @@ def _item(item: Item, boxed: bool) -> str:
             text = (
                 rf"\textcolor[HTML]{{{item.colour.upper()}}}{{{plain(item.text)}}}" if item.colour else plain(item.text)
             )
-            return f"\\{_HEADINGS[item.level]}{{{text}}}"
+            return r"\firstpart" * (item.text == "Part (a)") + f"\\{_HEADINGS[item.level]}{{{text}}}"
         case Paragraph():
             return _wrapped(paragraph(item))
         case Display():
-            return maths(_display(rows := page_rows(item, boxed=boxed), boxed and len(rows) < 8))
+            return maths(_roomy(_display(rows := page_rows(item, boxed=boxed), boxed and len(rows) < 8)))
         case Table():
             fitted = page_table(item)
             return _table(fitted) if isinstance(fitted, Table) else _item(fitted, boxed)
@@ -93,13 +94,22 @@ def _item(item: Item, boxed: bool) -> str:
             return f"\\begin{{{name}}}{_joined(item.items, {}, boxed=True)}\n\\end{{{name}}}"
 
 
+def _roomy(latex: str) -> str:
+    """In a matrix, the fractions of neighbouring rows would touch."""
+
+    def spaced(matrix: re.Match[str]) -> str:
+        return matrix[0].replace(r" \\ ", r" \\[0.4em] ") if r"\frac" in matrix[0] else matrix[0]
+
+    return re.sub(r"\\begin\{([bpv]matrix)\}.*?\\end\{\1\}", spaced, latex)
+
+
 def _display(rows: list[Row], is_compact: bool) -> str:
     end = r" \\*" if stays_together(rows) else r" \\"
     # A bracket or a star at the start of a row would be taken for an argument of the line break.
     lefts = ["{}" * left.startswith(("[", "*")) + left for left in (source(row.left) for row in rows)]
     body = f"{end}\n".join(f"  {left} &{right_side(row)}" for left, row in zip(lefts, rows, strict=True))
     if is_compact:
-        return f"\\hspace*{{\\mathindent}}$\\begin{{aligned}}\n{body}\n\\end{{aligned}}$\\smallskip"
+        return f"\\hspace*{{\\mathindent}}$\\begin{{aligned}}\n{body}\n\\end{{aligned}}$"
     return f"\\begin{{align*}}\n{body}\n\\end{{align*}}"
 
 

@@ -5,7 +5,8 @@ import unicodedata
 
 from symctl.rendering.macros import SYNONYMS
 from symctl.rendering.paragraphs import Paragraph
-from symctl.rendering.tree import parse, source
+from symctl.rendering.tree import Nodes, parse, source
+from symctl.rendering.widths import is_kept_whole
 
 _IN_FONT = re.compile("[ -~¡-ÿĀ-ĥĨ-ķĹ-ľŁ-ňŊ-ťŨ-žȘ-ț‘’‚“”„–—…•†‡‰€™‹›]")
 _ESCAPED = {
@@ -22,7 +23,12 @@ _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0304"
 
 def paragraph(item: Paragraph) -> str:
     """Parsing lets only the allowed macros through."""
-    return "".join(f"${maths(source(parse(x)))}$" if is_maths else plain(x) for is_maths, x in item.spans)
+    return "".join(_inline(parse(x)) if is_maths else plain(x) for is_maths, x in item.spans)
+
+
+def _inline(nodes: Nodes) -> str:
+    written = maths(source(nodes))
+    return f"${{{written}}}$" if is_kept_whole(nodes) else f"${written}$"
 
 
 def maths(latex: str) -> str:

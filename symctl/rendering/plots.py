@@ -11,7 +11,7 @@ from symctl.rendering.plot_marks import draw_areas, draw_marks, draw_sample
 from symctl.rendering.scales import Frame, scales_of
 
 _LINE, _TICK, _SAMPLE = 14, 3, 26
-_TICK_GAPS = (42, 17)
+_TICK_GAPS = (42, 15.5)
 """The least room from one tick to the next on each axis, in points."""
 
 

@@ -3,9 +3,9 @@
 import re
 
 from symctl.rendering.paragraphs import Paragraph
+from symctl.rendering.tree import parse
 from symctl.rendering.typst_maths import maths, string
-
-LONGEST_UNBROKEN = 24
+from symctl.rendering.widths import is_kept_whole
 
 
 def plain(text: str) -> str:
@@ -15,8 +15,7 @@ def plain(text: str) -> str:
 
 
 def _inline(latex: str) -> str:
-    """A short equation is not broken over two lines."""
-    return f"#box(${maths(latex)}$);" if "=" in latex and len(latex) <= LONGEST_UNBROKEN else f"${maths(latex)}$"
+    return f"#box(${maths(latex)}$);" if is_kept_whole(parse(latex)) else f"${maths(latex)}$"
 
 
 def paragraph(item: Paragraph) -> str:

@@ -1,5 +1,6 @@
 """Maths as Unicode text: matrices in two dimensions, everything else on the line."""
 
+import re
 import unicodedata
 from itertools import zip_longest
 
@@ -102,7 +103,9 @@ def _text(node: Node) -> str:
 
 def _closed(nodes: Nodes, *, plain: bool = False) -> str:
     simple = (Shape.NUMBER, Shape.LETTER, Shape.FENCE) + (() if plain else (Shape.SCRIPT, Shape.ROOT))
-    return inline(nodes) if len(nodes) == 1 and nodes[0].shape in simple else f"({inline(nodes)})"
+    written = inline(nodes)
+    is_one_name = not plain and re.fullmatch(r"dt|[A-Z]\([sz]\)", written)
+    return written if is_one_name or (len(nodes) == 1 and nodes[0].shape in simple) else f"({written})"
 
 
 def _flat_matrix(matrix: Node) -> str:

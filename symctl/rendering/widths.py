@@ -27,6 +27,11 @@ def width(nodes: Nodes, level: int = 0) -> float:
     return sum(_width(node, level) for node in nodes) * (_SCRIPT if level == 2 else 0.62 if level > 2 else 1)
 
 
+def is_kept_whole(nodes: Nodes) -> bool:
+    """Whether an equation in a sentence is too short to be broken over two lines."""
+    return any(node.shape is Shape.RELATION for node in nodes) and width(nodes, 1) <= PAGE_WIDTH / 3
+
+
 def _unscaled(nodes: Nodes, level: int, inner: int) -> float:
     """The width of a part at its own level, in the ems of the node that holds it."""
     return width(nodes, inner) / (_SCRIPT if level == 2 else 0.62 if level > 2 else 1)

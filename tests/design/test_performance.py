@@ -95,6 +95,14 @@ def test_a_standard_system_with_the_specs_has_the_overshoot(seed):
     assert (omega * rise, float(answers["phase_margin"])) == pytest.approx((3, 100 * xi))
 
 
+@pytest.mark.parametrize("shape", [{"damping": 0.5}, {"overshoot": "20%"}])
+def test_a_standard_system_with_the_specs_peaks_on_time(shape):
+    answers = symctl.specs(**shape, peak_time=1.5).answers
+    xi, omega = float(answers["damping"]), float(answers["natural_frequency"])
+    times, y = sampled_step(control.tf([omega**2], [1, 2 * xi * omega, omega**2]))
+    assert times[y.argmax()] == pytest.approx(1.5, abs=5e-3)
+
+
 def test_specs_from_a_settling_time_and_at_the_ends():
     assert symctl.specs(damping=0.5, settling_time=2).answers["natural_frequency"] == 3
     assert symctl.specs(overshoot=0).answers["damping"] == 1
@@ -107,6 +115,8 @@ def test_specs_from_a_settling_time_and_at_the_ends():
     ("inputs", "error", "words"),
     [
         ({"overshoot": "100%"}, UnsolvableError, "less than 100%"),
+        ({"damping": 1, "peak_time": 1}, UnsolvableError, "has no peak"),
+        ({"damping": 0.5, "peak_time": 1, "rise_time": 1}, InputError, "only one of"),
         ({"damping": 0}, InputError, "damping must be positive"),
         ({"damping": 1, "settling_time": -1}, InputError, "settling_time must be positive"),
         ({"damping": 1, "rise_time": 1, "natural_frequency": 1}, InputError, "not both"),

@@ -54,7 +54,7 @@ def test_the_zero_is_blamed_and_ip_meets_the_specification():
 @pytest.mark.parametrize("name", ["rise_time", "settling_time"])
 def test_the_proposed_natural_frequency_is_just_enough(name):
     text = text_of(symctl.pi(plant="2/(s+1)", method="ip", overshoot=0, **{name: 1}))
-    omega = float(re.search(r"ip with ω_n = ([\d.]+)", text)[1])
+    omega = float(re.search(r"IP controller with ω_n = ([\d.]+)", text)[1])
     found = achieved(2 / (s + 1), method="ip", damping=1, natural_frequency=omega)
     assert found[name] == pytest.approx(1, abs=2e-3)
 

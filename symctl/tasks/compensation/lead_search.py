@@ -59,7 +59,11 @@ def exact_or_refused(setting: Setting, asked: Specification, K: sp.Expr) -> Netw
     if not asked.crossover:
         best = _best_margin(setting, K)
         reach = (
-            "None that was tried is stable at all" if best is None else f"Such leads reach about {best:.1f}° at most"
+            "None that was tried is stable at all"
+            if best is None
+            else f"Such leads reach about {best:.1f}° at most"
+            if best > 0
+            else "At its crossover this loop has a phase lead already, so more lead does not help"
         )
         raise UnsolvableError(
             f"no lead with the gain {figures(K)} and its peak at the crossover gives a stable loop with a phase margin "

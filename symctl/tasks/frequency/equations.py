@@ -87,7 +87,7 @@ def _roots_sentence(equation: Equation) -> str:
     count = len(equation.roots)
     if len(equation.essential) == 1:
         return r"No $\omega > 0$ does that."
-    subject = r"This equation in $\omega^{2}$" if equation.is_even and len(equation.essential) > 3 else "This"
+    subject = r"This equation in $\omega^{2}$" if equation.is_even and len(equation.essential) > 3 else "This equation"
     if any(x.value.is_Float for x in equation.roots):
         return f"{subject} has {counted(count, 'positive root')}, found numerically."
     return f"{subject} has {counted(count, 'positive root')}."
@@ -161,7 +161,7 @@ def write_phase_equation(
         singular = ", other than a pole or a zero" * any(x.is_on_axis for x in written.form.factors)
         work.say(rf"There is no $\omega > 0$ at which {condition}{singular}.")
         return
-    work.say(f"Multiply numerator and denominator by the conjugate of the latter. Then {condition} where")
+    work.say(f"Multiply by the conjugate of the denominator, above and below. Then {condition} where")
     work.show(equation_tex(equation))
     if all(c.is_number for c in equation.ascending):
         work.say(_roots_sentence(equation))

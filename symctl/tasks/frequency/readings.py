@@ -21,7 +21,7 @@ from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
 from symctl.exceptions import InputError
 from symctl.notation.expressions import join_terms
-from symctl.notation.formulas import over
+from symctl.notation.formulas import is_short_decimal, over
 from symctl.notation.units import DECIBELS, DEGREES, RAD_PER_S
 from symctl.tasks.frequency.equations import write_frequencies, write_phase_equation
 from symctl.tasks.frequency.factors import Written
@@ -96,7 +96,10 @@ def write_magnitude_at(work: Work, loop: OpenLoop, written: Written, symbol: str
     size = loop.response.magnitude_at(frequency)
     is_shown = not written.is_long and frequency and (written.form.factors or written.form.integrators)
     working = written.magnitude_at(frequency) if is_shown else ""
-    work.show(loop.modulus(symbol) + chained([working] * bool(working), size))
+    gain = abs(written.form.gain)
+    is_exact = gain.is_Rational and is_short_decimal(gain) and "." not in working.replace(in_figures(gain), "", 1)
+    sides = f" = {working}{equals(size)}" if working and is_exact else chained([working] * bool(working), size)
+    work.show(loop.modulus(symbol) + sides)
     return size
 
 

@@ -110,10 +110,13 @@ def specs(
     rise_time: RiseTime = None,
     natural_frequency: NaturalFrequency = None,
     settling_time: SettlingTime = None,
+    peak_time: Annotated[
+        Maths | None, Input(Kind.DURATION, "t_{p}", "The time of the first peak, instead of rise_time.")
+    ] = None,
     assume: Assume = None,
 ) -> Solution:
     """Turn an overshoot and a rise time into damping, natural frequency and phase margin.
 
     The natural frequency (3/rise_time, or else 3/(damping·settling_time)) and the phase margin (100 times the
-    damping) are rules of thumb.
+    damping) are rules of thumb. A peak time gives the natural frequency exactly.
     """

@@ -8,19 +8,24 @@ from symctl.algebra.step_metrics import SMALLEST_OVERSHOOT, StepResponse
 from symctl.algebra.symbols import parameters, s
 from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work, stated
+from symctl.exceptions import InputError, UnsolvableError
 from symctl.models.transfer import TransferFunction
 from symctl.notation.formulas import is_short_decimal
 from symctl.notation.units import DEGREES, RAD_PER_S, SECONDS, with_unit
 from symctl.notation.values import tex
 from symctl.tasks.achieved import PERCENT, measured
+from symctl.tasks.handed import is_same, kept_result, legible
 from symctl.tasks.performance.measuring import behaviour, draw_steps
 from symctl.tasks.performance.second_order import (
     STANDARD_FORM,
+    require_positive,
     standard_overshoot,
     write_damping,
     write_phase_margin,
     write_speed,
 )
+
+HIGHEST_RULED_DAMPING = sp.Rational(3, 4)
 
 
 def derive(
@@ -30,11 +35,17 @@ def derive(
     rise_time: sp.Expr | None,
     natural_frequency: sp.Expr | None,
     settling_time: sp.Expr | None,
+    peak_time: sp.Expr | None,
 ) -> None:
     work.statement = "Translate the specification into the parameters of a standard second-order loop."
     xi = write_damping(work, overshoot, damping)
     D = _write_overshoot(work, xi) if overshoot is None else work.value("overshoot", overshoot)
-    omega = write_speed(work, xi, rise_time, natural_frequency, settling_time)
+    if peak_time is not None and (rise_time is not None or natural_frequency is not None):
+        raise InputError("give only one of rise_time, natural_frequency and peak_time")
+    if peak_time is None:
+        omega = write_speed(work, xi, rise_time, natural_frequency, settling_time)
+    else:
+        omega = _write_from_peak(work, xi, peak_time)
     margin = write_phase_margin(work, xi)
     if not parameters(xi, omega or sp.S.One):
         _compare(work, xi, omega, rise_time, settling_time)
@@ -44,16 +55,18 @@ def derive(
         f"D = {measured(D, PERCENT)}" if is_short_decimal(D) and D.is_number else stated(("D", D)).formulas[0],
     ]
     if omega is not None:
-        lines.append(stated((r"\omega_{n}", omega)).formulas[0] + RAD_PER_S * omega.is_number)
+        lines.append(stated((r"\omega_{n}", legible(omega))).formulas[0] + RAD_PER_S * omega.is_number)
     lines.append(
         rf"\Delta\phi \approx {measured(margin, DEGREES) if margin.is_number else with_unit(tex(margin), DEGREES)}"
     )
+    is_beyond = xi.is_number and bool(xi > HIGHEST_RULED_DAMPING)
+    caveat = "At this damping the rule overstates the phase margin." * is_beyond
     rules = (
         "The phase margin is a rule"
-        if omega == natural_frequency
+        if omega == natural_frequency or peak_time is not None
         else "The natural frequency and the phase margin are rules"
     )
-    work.answer(f"Damping and overshoot are tied exactly. {rules} of thumb.", Display(tuple(lines)))
+    work.answer(f"Damping and overshoot are tied exactly. {rules} of thumb.", Display(tuple(lines)), caveat)
     points = work.assumptions.points(parameters(xi, D), 2)
     work.verify(
         "A search for the highest point of the step response with this damping"
@@ -61,6 +74,22 @@ def derive(
         + " finds this overshoot.",
         all(_overshoots_by(xi.xreplace(point), D.xreplace(point)) for point in points),
     )
+    if peak_time is not None and omega is not None:
+        swing = sp.sqrt(omega**2 - (xi * omega) ** 2)
+        work.verify(
+            "Half a period of the damped oscillation is the peak time.", is_same(work, sp.pi / swing, peak_time)
+        )
+
+
+def _write_from_peak(work: Work, xi: sp.Expr, peak_time: sp.Expr) -> sp.Expr:
+    if (oscillates := work.assumptions.require(1 - xi, ">")) == sp.false:
+        raise UnsolvableError("with a damping of 1 or more the step response has no peak; give rise_time instead")
+    work.provided(oscillates)
+    work.step("Natural frequency", "The first peak comes after half a period of the damped oscillation.")
+    omega = sp.pi / (require_positive(work, "peak_time", peak_time) * sp.sqrt(1 - xi**2))
+    formula, unit = r"\frac{\pi}{t_{p} \sqrt{1 - \xi^{2}}}", RAD_PER_S * omega.is_number
+    omega = kept_result(work, "natural_frequency", r"\omega_{n}", formula, omega, unit=unit)
+    return require_positive(work, "natural_frequency", omega)
 
 
 def _write_overshoot(work: Work, xi: sp.Expr) -> sp.Expr:

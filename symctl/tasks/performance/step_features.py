@@ -63,7 +63,7 @@ def write_features(work: Work, scaled: Scaled, final: sp.Expr, delay: sp.Expr, b
         raise InputError("final_value is zero, so nothing can be measured as a share of it")
     else:
         found = _write_peak(work, y, final) | _write_rise(work, y, final) | _write_settling(work, y, band)
-        remark = "" if "peak" in found else f"The response {_never_passes(y)}, so it has no peak."
+        remark = "" if "peak" in found else f"The response {_never_passes(y)}, so there is no overshoot."
     if all(x.is_number for x in (final, scaled.scale, scaled.gain, delay, *found.values())):
         work.figure("The step response, with the values found.", lambda: [_panel(y, found, band)])
     return found, remark

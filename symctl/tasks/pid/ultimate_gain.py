@@ -141,7 +141,7 @@ def _limit(work: Work, K: sp.Symbol, table: RouthTable, polynomial: sp.Expr, sid
         near, far = (interval.low, interval.high)[::side]
         if near and far and not line.field.fraction(column[-2])[0].rem(far.factor) and _oscillates(K, table, far):
             low, high = (tex(_value(x)) for x in (near, far)[::side])
-            work.say(f"Among the {'positive' if side > 0 else 'negative'} gains, that is so for")
+            work.say(f"For a {'positive' if side > 0 else 'negative'} gain this means")
             work.show(f"{low} < {tex(K)} < {high}")
             return _value(far)
     raise UnsolvableError(_NO_OSCILLATION.format(why=_OTHER_END if stable else _NEVER_STABLE))

@@ -43,7 +43,7 @@ def conclude(work: Work, question: Question) -> None:
     verdict = write_verdict(work, question, _count(work, question))
     exact = count_roots_of(question.tested)
     work.verify(
-        f"An exact root count by Sturm's theorem, which is an independent method, also finds "
+        f"An exact root count by Sturm's theorem also finds "
         f"{counted(exact.right, 'root')} {question.beyond} and {exact.axis or 'none'} on {question.line}. "
         "Multiplied out, the poles reproduce the polynomial.",
         verdict.agrees_with(exact) and are_roots(verdict.poles, coefficients_of(question.original), {}),
