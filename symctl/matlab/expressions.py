@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import sympy as sp
@@ -52,6 +52,11 @@ def coefficients(polynomial: sp.Expr) -> list[sp.Expr]:
     return sp.Poly(polynomial.xreplace({z: s}), s).all_coeffs()
 
 
+@lru_cache(maxsize=256)
+def _number(root: sp.CRootOf) -> complex:
+    return complex(Evaluator()(root))
+
+
 class _Printer(StrPrinter):
     def __init__(self, names: Mapping[sp.Symbol, str]) -> None:
         super().__init__()
@@ -93,7 +98,7 @@ class _Printer(StrPrinter):
         return f"sum(arrayfun(@(r) {body}, roots({self._print(total.poly.all_coeffs())})))"
 
     def _print_ComplexRootOf(self, root: sp.CRootOf) -> str:
-        number = complex(Evaluator()(root))
+        number = _number(root)
         return f"({number.real!r} + {number.imag!r}i)" if number.imag else f"({number.real!r})"
 
     def _print_Float(self, number: sp.Float) -> str:

@@ -1,6 +1,10 @@
 """Margins, the gain that gives one, and the three diagrams."""
 
+import sympy as sp
+
 from symctl.matlab import loops
+from symctl.matlab.expressions import coefficients
+from symctl.matlab.samples import samples
 from symctl.matlab.section import Section
 
 _HEADLINES = {"gain_margin": "gm", "phase_margin": "pm", "phase_crossover": "w_gm", "gain_crossover": "w_pm"}
@@ -71,7 +75,18 @@ def _gains(m: Section, sign: str) -> None:
         m.code("w = [0, zeros_on(@(w) sin(angle(Ljw(w))), w)];", f"candidates = {sign}1./abs(Ljw(w))/{ratio};")
 
 
+def _resonant(m: Section) -> None:
+    """A quadratic factor with parameters has one corner, as a complex pair does: sample it as one if that can be."""
+    loop = loops.loop_of(m).open_loop
+    for factor, _ in (x.as_base_exp() for x in sp.Mul.make_args(sp.factor(loop.numerator * loop.denominator))):
+        if factor.has(*m.parameters) and len(own := coefficients(factor)) == 3:
+            narrower = m.allowed & (own[1] ** 2 < 4 * own[0] * own[2])
+            m.allowed = narrower if samples(m.parameters, narrower, []) else m.allowed
+
+
 def _diagram(m: Section) -> None:
+    if m.parameters:
+        _resonant(m)
     m.inputs()
     loops.open_loop(m)
     loops.frequency_response(m)

@@ -141,7 +141,8 @@ def _circuit(m: Section, parts: list[str]) -> str:
     integrates = sp.denom(sp.together(m.answers["tf"])).subs(s, 0) == 0
     if "R1" not in parts:
         return "-(1/(C*s))/R" if integrates else "-R*(C*s)"
-    if name == "non-inverting":
+    resistors = 1 + m.answers["R2"] / m.answers["R1"]
+    if name == "non-inverting" or (name is None and len(parts) == 2 and sp.cancel(m.answers["tf"] - resistors) == 0):
         return "tf(1 + R2/R1)"
     admittance = "(1/R1 + C1*s)" if "C1" in parts else "tf(1/R1)"
     feedback = (

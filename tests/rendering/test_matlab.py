@@ -18,6 +18,8 @@ from symctl.solution import Solution, record_of
 from symctl.tasks import TASKS
 
 AWKWARD = [
+    {"task": "bode", "tf": "K w^2/(s^2 + 2 xi w s + w^2)"},
+    {"task": "op-amp", "controller": "3"},
     {"task": "margins", "plant": "2exp(-s)/(5s+1)"},
     {"task": "stability", "polynomial": "s^3 + end s^2 + roots s + tol"},
     {"task": "stability", "plant": "K/(z - 0.5)"},
