@@ -1,5 +1,6 @@
 """One problem of a file, with its parts. What fails leaves its message, and the rest still runs."""
 
+import re
 import string
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 Table = Mapping[str, Any]
 
 _SYSTEMS = (("A", "B", "C", "D"), ("tf",), ("controller",))
+_GIVES_VALUE = re.compile("(?<![<>!~])=")
 _ONLY_WORKING = Prose("There is nothing to solve here: the problem has working to check, and no task.")
 
 
@@ -72,7 +74,8 @@ def problem_from(
     references = {name: {**references.get(name, {}), **values} for name in raw}
     answers = [(letter, name) for letter, record in earlier.items() for name in record.answers]
     hidden = {x for letter, name in answers for x in (name, f"{letter}.{name}") if x not in values}
-    taken = [name for name in raw if name not in own]
+    # A part that gives a parameter its value has inputs of its own.
+    taken = [] if _GIVES_VALUE.search(str(own.get("assume"))) else [name for name in raw if name not in own]
     return Problem(task, raw, id=id, statement=_statement(table), references=references, hidden=hidden, shared=taken)
 
 

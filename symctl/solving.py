@@ -211,7 +211,9 @@ def references_for(
             )
         values |= answers | {f"{letter}.{name}": value for name, value in answers.items()}
     values = {name: value for name, value in values.items() if key(name) not in taken}
-    return {name: values for name in own if name != "assume"}
+    # A shared input sees an answer only through `assume`, as in K = b.K.
+    dotted = {name: value for name, value in values.items() if "." in name}
+    return {name: values if name in own and name != "assume" else dotted for name in (*own, *shared)}
 
 
 def _choice(spec: Input, raw: Any) -> str:
@@ -225,7 +227,7 @@ def _choice(spec: Input, raw: Any) -> str:
 def _assumptions(typed: Boolean, facts: Boolean, used: list[sp.Symbol]) -> Assumptions:
     with reading("assume"):
         if typed.has(sp.Eq):
-            raise InputError("only inequalities can be assumed; put a parameter's value in the input itself")
+            raise InputError("an equality gives one parameter its value, as in m = 2, and cannot follow or")
         if not any(part.free_symbols & set(used) for part in sp.And.make_args(typed)) and typed.free_symbols and used:
             raise unknown("parameter", parameters(typed)[0].name, (x.name for x in used))
         assumptions = Assumptions(typed & facts)

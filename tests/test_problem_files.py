@@ -125,3 +125,15 @@ def test_shared_inputs_are_given_once_and_a_part_shows_what_it_changes(tmp_path,
     head, *own = (tmp_path / "sheet.txt").read_text("utf-8").split("Part (")
     assert "A = −7" in head and "B = 5" in head
     assert [("  A = −7" in x, "  A = −11" in x) for x in own] == [(False, False), (False, False), (False, True)]
+
+
+def test_a_part_puts_an_earlier_answer_into_a_shared_input_without_giving_it_away(tmp_path):
+    parts = ['task = "gain"\ncrossover = 7', 'task = "stability"\nassume = "K = a.K"']
+    problem = '[[problem]]\nplant = "K/(s+24)"\n' + "".join(f"[[problem.part]]\n{part}\n" for part in parts)
+    (tmp_path / "sheet.toml").write_text(problem, "utf-8")
+    sheet = symctl.solve(tmp_path / "sheet.toml")
+    # |7j + 24| is 25.
+    assert sheet.solutions[1].answers["poles"] == [-49]
+    for show in ("questions", "solutions"):
+        sheet.save(tmp_path / "sheet.txt", show=show)
+        assert ("25" in (tmp_path / "sheet.txt").read_text("utf-8").split("Part (b)")[1]) == (show == "solutions")
