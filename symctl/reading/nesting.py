@@ -19,6 +19,8 @@ def as_lists(raw: Any, depth: int = 0) -> Any:
         raise InputError("lists are nested too deep")
     if isinstance(raw, sp.Basic | sp.MatrixBase | str):
         return raw
+    if isinstance(raw, range | set | frozenset):
+        raw = list(raw[: LONGEST_LIST + 1]) if isinstance(raw, range) else sorted(raw, key=str)
     if max(getattr(raw, "shape", ()) or [len(raw) if isinstance(raw, list | tuple) else 0]) > LONGEST_LIST:
         raise InputError(f"a list has at most {LONGEST_LIST} entries")
     # Not tolist(), which would widen the float32 0.1 into 0.10000000149.

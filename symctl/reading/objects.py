@@ -60,6 +60,8 @@ def adopt(value: Any, names: Names) -> Any:
     value = Matrix(value) if isinstance(value, sp.MatrixBase) else value
     if value.has(sp.oo, -sp.oo, sp.zoo, sp.nan, AppliedUndef, sp.Derivative, sp.Integral, sp.MatrixSymbol):
         raise InputError("the expression holds an infinity, or something that has no value yet")
+    if value.has(sp.Piecewise):
+        raise InputError("write a function in pieces with steps, as in Heaviside(t) - Heaviside(t - 1)")
     fixed = {names.laplace: s, "s": s, "t": t}
     symbols = {x: fixed.get(x.name) or names.symbol(x.name) for x in sorted(value.free_symbols, key=str)}
     decimals = {x: exact_number(float(x) if x._prec <= 53 else Decimal(str(x))) for x in value.atoms(sp.Float)}
@@ -120,6 +122,11 @@ def _written_out(value: Any, kind: Kind) -> Any:
         return value
     if str(type(value).__module__).startswith("numpy") and hasattr(value, "coef"):
         return _polynomial(value)
+    if isinstance(value, sp.Poly) and value.is_univariate and not {str(x) for x in value.free_symbols} & {"s", "z"}:
+        # Its generator is its variable, as the lambda of charpoly is.
+        return _bounded(value.as_expr().xreplace({value.gen: s}))
+    if kind is Kind.TRANSFER and isinstance(value, tuple) and all(isinstance(x, list | tuple) for x in value):
+        return value
     is_pair = isinstance(value, tuple) and len(value) == 2 and kind is not Kind.POLYNOMIAL
     return _Coefficients(*value) if is_pair and not any(isinstance(x, str) for x in value) else value
 

@@ -199,15 +199,14 @@ class Reader:
         is_computed = (is_step and isinstance(raw, sp.Basic)) or str(raw).strip().replace("_", "") in self._references
         if kind is Kind.SHARE and value.is_Rational and value >= 1 and "%" not in str(raw) and not is_computed:
             return value / 100
-        is_half_turn_or_less = (value / sp.pi).is_Rational and 0 < abs(value / sp.pi) <= 1
+        has_unit = isinstance(raw, str) and bare != as_typed(raw)
         if (
             kind is Kind.ANGLE
-            and isinstance(raw, str)
-            and bare == as_typed(raw)
-            and not is_step
-            and is_half_turn_or_less
+            and not (has_unit or is_step)
+            and (turns := value / sp.pi).is_Rational
+            and 0 < abs(turns) <= 1
         ):
-            raise InputError(f"an angle is in degrees unless it has a unit: write {raw} rad or {raw} deg")
+            raise InputError(f'an angle is in degrees unless it has a unit: write "{raw} rad" or "{raw} deg"')
         return value if factor == 1 else value * factor
 
     def _polynomial(self, raw: Any) -> sp.Expr:
@@ -230,6 +229,8 @@ class Reader:
         elif is_system(raw):
             value = system_transfer(raw, self.names)
         elif isinstance(raw, list) and [isinstance(x, list) for x in raw] == [True, True]:
+            if not all(raw):
+                raise InputError("a list of coefficients is empty")
             value = TransferFunction(*(from_coefficients(self._list(x, Kind.LIST)) for x in raw))
             if value.denominator == 0:
                 raise InputError("the denominator is zero")

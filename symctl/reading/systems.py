@@ -33,8 +33,9 @@ def closed(forward: TransferFunction, back: TransferFunction, sign: int) -> Tran
     loop = forward * back
     if loop.delay:
         raise InputError("a closed loop with a delay is no ratio of polynomials; give its open loop as the plant")
-    bottom = tidy(loop.denominator - sign * loop.numerator)
-    if bottom == 0:
+    if cause := too_large(bottom := loop.denominator - sign * loop.numerator):
+        raise InputError(cause)
+    if (bottom := tidy(bottom)) == 0:
         raise InputError("the loop's denominator is zero")
     return TransferFunction((forward * TransferFunction(back.denominator)).numerator, bottom)
 

@@ -105,7 +105,9 @@ def test_a_degree_sign_may_follow_a_name():
 @pytest.mark.parametrize(
     ("kind", "text", "cause"),
     [
-        (Kind.ANGLE, "pi/4", "pi/4 rad or"),
+        (Kind.ANGLE, "pi/4", "pi/4 rad"),
+        (Kind.ANGLE, sp.pi / 4, "pi/4 rad"),
+        (Kind.SIGNAL, sp.Piecewise((1, t < 1), (0, True)), "with steps"),
         (Kind.TRANSFER, "10/(jw(1+jw))", "write s in place"),
         (Kind.TRANSFER, "tf(1, [1 1], 0.1)", "fraction in z"),
         (Kind.TRANSFER, "tf(1, [1 1], 'InputDelay', 2)", "as a factor"),
@@ -173,3 +175,9 @@ def test_an_earlier_answer_does_not_split_a_parameter(tmp_path):
 
 def test_two_arrays_are_a_numerator_and_a_denominator():
     assert same(symctl.closed_loop(plant=[[4], [1, 2, 0]]).answers["closed_loop"], 4 / (s**2 + 2 * s + 4))
+
+
+def test_pythons_own_collections_and_sympys_polynomials():
+    assert read(Kind.ROOTS, range(-2, 0)) == sorted(read(Kind.ROOTS, {-1, -2})) == [-2, -1]
+    assert symctl.stability(plant=([1], [1, K, 1])).answers["stable_when"] == (K > 0)
+    assert symctl.stability(polynomial=sp.Matrix([[0, 1], [-2, -K]]).charpoly()).answers["stable_when"] == (K > 0)
