@@ -9,7 +9,7 @@ import sympy as sp
 
 from symctl.algebra.assumptions import Assumptions, holds
 from symctl.algebra.fields import coefficients_of, tidy, tidy_matrix
-from symctl.algebra.matrices import Matrix, characteristic_polynomial, identity, inverse
+from symctl.algebra.matrices import characteristic_polynomial, identity
 from symctl.algebra.numeric import Point, to_sympy
 from symctl.algebra.root_count import count_roots_of
 from symctl.algebra.roots import all_roots, factors_of
@@ -97,6 +97,13 @@ def _stable(name: str, case: Case) -> str:
         return ""
     poles = _poles(case.right["characteristic_polynomial"], "loop" if "plant" in case.inputs else "system", case)
     return poles and f"T{poles[1:]}."
+
+
+def _full_rank(name: str, case: Case) -> str:
+    if "rank" not in case.right:
+        return ""
+    matrix = "Q_c" if name == "controllable" else "Q_o"
+    return f"The rank of ${matrix}$ is ${case.right['rank']}$, and the order is ${case.inputs['A'].rows}$."
 
 
 def _transition(name: str, case: Case) -> str:
@@ -221,29 +228,14 @@ def realised(name: str, claimed: Mapping[str, Any], case: Case) -> str:
         return "Together the matrices have the right transfer function, but not the states that are named."
     if not (_short(own, "{}") and _short(wanted, "{}")):
         return "Together the matrices have another transfer function."
-    return f"Together the matrices have the transfer function ${tex(own)}$, not ${tex(wanted)}$.{_repair(mine, theirs)}"
-
-
-def _repair(mine: StateSpace, theirs: StateSpace) -> str:
-    """The smaller change, of B or of C, that would make a person's own realisation valid."""
-    A, n = mine.A, mine.A.rows
-    if tidy(characteristic_polynomial(A) - characteristic_polynomial(theirs.A)) != 0 or A == theirs.A:
-        return ""
-    markov = sp.Matrix([theirs.C * theirs.A**k * theirs.B for k in range(n)])
-    repairs = []
-    for name, kept, a, c, own in (("B", "C", A, mine.C, mine.B), ("C", "B", A.T, mine.B.T, mine.C.T)):
-        if (solver := inverse(Matrix([c * a**k for k in range(n)]))) is not None:
-            value = tidy_matrix(solver * markov)
-            changes = sum(x != y for x, y in zip(value, own, strict=True))
-            sentence = f" With this $A$ and ${kept}$, ${name}$ would have to be {{}}."
-            repairs += [(changes, _short(value if name == "B" else value.T, sentence))] * bool(changes)
-    return min(repairs)[1] if repairs else ""
+    return f"Together the matrices have the transfer function ${tex(own)}$, not ${tex(wanted)}$."
 
 
 _RULES: dict[str, Callable[[str, Case], str]] = {
     **dict.fromkeys(("K", "L", "Kf"), _gain),
     **dict.fromkeys(("y", "f"), _signal),
     **dict.fromkeys(("controller", "Kp", "Ki", "Ti", "Td", "a", "T"), _design),
+    **dict.fromkeys(("controllable", "observable"), _full_rank),
     "counterexample": _counterexample,
     "stable": _stable,
     "stable_when": _stable_when,

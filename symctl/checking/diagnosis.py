@@ -7,10 +7,12 @@ from typing import Any
 
 import sympy as sp
 
-from symctl.checking import consequences, slips
+from symctl.algebra.symbols import t
+from symctl.checking import consequences, details, slips
 from symctl.checking.answers import AnswerKey, attempt
 from symctl.checking.claims import Claim
 from symctl.checking.findings import Finding
+from symctl.checking.other_problems import other_problems
 from symctl.checking.slips import Slip
 from symctl.checking.working.budget import Budget, OverBudget
 from symctl.declaration import Kind
@@ -49,8 +51,9 @@ class _Diagnosis:
             lambda: self._other_problem(is_choice=True),
             lambda: slips.in_value(claim, right, self.matcher),
             self._other_answer,
+            self._entry_by_entry,
             lambda: self._other_problem(is_choice=False),
-            lambda: slips.in_detail(claim, right, self.matcher),
+            lambda: details.in_detail(claim, right, self.matcher),
         ]
         return next(filter(None, map(attempt, searches)), None)
 
@@ -64,7 +67,7 @@ class _Diagnosis:
         if is_count or (self.is_realisation and set("ABC") <= set(self.claimed)):
             return None
         task = self.key.problem.task
-        for inputs, slip in slips.other_problems(self.name, task, self.key.problem.inputs):
+        for inputs, slip in other_problems(self.name, task, self.key.problem.inputs):
             is_its_turn = any(task.inputs[x].choices for x in inputs) == is_choice
             if is_its_turn and self._is(self.key.after(self.name, {}, inputs)):
                 return slip
@@ -76,6 +79,11 @@ class _Diagnosis:
             is_telling = value not in (0, 1, 2, []) and not getattr(value, "is_infinite", False)
             if is_alike and is_telling and self._is(value):
                 return Slip(f"This is the value of {other}.", "It is the value of another quantity.")
+        return None
+
+    def _entry_by_entry(self) -> Slip | None:
+        if self.name == "transition_matrix" and self._is(self.key.inputs["A"].applyfunc(lambda x: sp.exp(x * t))):
+            return Slip("The exponential of a matrix is not taken entry by entry.")
         return None
 
     def _consequence(self) -> str:

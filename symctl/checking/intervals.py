@@ -27,6 +27,7 @@ _PHRASES = [
     (rf"^(?:STEM\s+)?(?:unless|except(?: for| when)?|not)\s+({NAME})\s*=(?=[^=<>]*$)", r"\1 ≠ "),
     (r"^(?:all|any|every)\s+", ""),
     (rf"^({NAME})\s+(?:is\s+)?(?:strictly\s+)?between\s+(\S+)\s+and\s+(\S+)$", r"\2 < \1 < \3"),
+    (rf"^\\?\{{\s*{NAME}\s*(?:(?:∈|\\in\b){_REALS.pattern}\s*)?(?:[:|]|\\mid\b)(.*?)\\?\}}$", r"\1"),
     (r"=/=", "≠"),
     (r"(?:\\\\\s*)?\\end\{cases\}|\\begin\{cases\}", " "),
     (r",?\s*\\\\", " and "),

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
-from symctl.checking import alternatives
+from symctl.checking import alternatives, carrying, realisations
 from symctl.checking.answers import AnswerKey, attempt
 from symctl.checking.claims import LISTS
 from symctl.checking.findings import Finding
@@ -41,12 +41,14 @@ class Judge:
         found, self._claims = [], {x.name: x.claim for x in read if x.claim}
         for finding in sorted(read, key=lambda x: order.index(x.name)):
             if finding.claim:
-                finding = self._among_alternatives(self._after_choices(finding))
-            if finding.claim and finding.verdict.is_fault:
-                finding = self._followed(finding) or finding
+                finding = self._as_meant(finding) or self._in_its_context(finding)
             self.findings[finding.name] = finding
             found.append(finding)
         return found
+
+    def _in_its_context(self, finding: Finding) -> Finding:
+        finding = self._among_alternatives(self._after_choices(finding))
+        return (finding.verdict.is_fault and (self._followed(finding) or self._carried(finding))) or finding
 
     def _read(self, place: str, raw: Any) -> Finding:
         """A claim against the task's own value."""
@@ -118,6 +120,23 @@ class Judge:
             return finding
         return replace(finding, match=Match(verdict), is_alternative=True, valid=value)
 
+    @cached_property
+    def _meant(self) -> dict[str, Any]:
+        """Asked for once the states are judged, since states that a person names leave no choice of matrices."""
+        is_fixed = "states" in self.findings and self.findings["states"].verdict.passes
+        if is_fixed or "A" not in self._claims or alternatives.valid(self.key, "A", self._claims, {}, self.findings):
+            return {}
+        return attempt(partial(realisations.meant, self.key, self._claims)) or {}
+
+    def _as_meant(self, finding: Finding) -> Finding | None:
+        """A matrix of a person's own realisation that has a slip, against the valid one that was meant."""
+        if finding.name not in ("A", "B", "C") or not self._meant:
+            return None
+        found = self._against(finding, value := self._meant[finding.name])
+        if found.verdict.is_fault and (sequel := self._followed(finding)) and sequel.verdict is Verdict.FOLLOWS:
+            return sequel
+        return replace(found, is_alternative=found.verdict.passes, valid=value)
+
     # Follow-through
 
     def _followed(self, finding: Finding) -> Finding | None:
@@ -141,6 +160,14 @@ class Judge:
                 return _as_sequel(finding, other, [*parts, *(x for x in used if x.departs)])
         return None
 
+    def _carried(self, finding: Finding) -> Finding | None:
+        """The claim as what a transfer function of an earlier part leads to."""
+        for source in (x for x in self.earlier.findings if not x.is_valid):
+            for value in attempt(partial(carrying.values_after, self.key, finding.name, source)) or []:
+                if (other := self._compared(finding, value)) and other.verdict.passes:
+                    return _as_sequel(finding, other, [source])
+        return None
+
     def _inherited(self) -> dict[str, Finding]:
         """The steps of this part that an earlier part has too, with the same right value, and that are not redone."""
         own = [x for x in self.earlier.findings if x.name not in self.findings]
@@ -150,7 +177,8 @@ class Judge:
         if not used and problem is self.key.problem:
             return None
         replaced = self._chosen | {x.name: x.claim.value for x in used if x.claim}
-        other = self._compared(finding, self.key.after(finding.name, replaced, problem=problem))
+        value = self.key.after(finding.name, replaced, problem=problem)
+        other = self._compared(finding, value)
         return other if other and other.verdict.passes else None
 
 

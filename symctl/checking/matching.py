@@ -14,6 +14,7 @@ from symctl.checking.conditions import compare_conditions
 from symctl.checking.equality import compare, pair_off, point_text
 from symctl.checking.forms import in_like_form
 from symctl.checking.rounding import as_typed, is_rounding, unrounded, with_its_digits
+from symctl.checking.sampling import with_roots_as_decimals
 from symctl.checking.verdicts import Verdict
 from symctl.declaration import Kind
 from symctl.exceptions import UndecidedError
@@ -128,7 +129,7 @@ class Matcher:
         if lacking := [x for k, x in enumerate(right) if k not in pairs.values()]:
             again = " once more" * any(right[k] == lacking[0] for k in pairs.values())
             verdict = Verdict.INCOMPLETE if claimed else Verdict.WRONG
-            return Match(verdict, f"it lacks ${tex(lacking[0])}${again}", "its size")
+            return Match(verdict, f"it lacks ${tex(with_roots_as_decimals(lacking[0]))}${again}", "its size")
         return Match(verdict)
 
     def _is_in_order(self, claim: Claim, right: list[sp.Expr]) -> bool:

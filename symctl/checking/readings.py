@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from symctl.checking import layouts, spellings
+from symctl.checking import arguing, layouts, spellings
 from symctl.checking.building import Style
 from symctl.checking.claims import LISTS, SIGNALS, Claim, ForeignNameError, ValueReader
 from symctl.declaration import Kind
@@ -20,7 +20,7 @@ class ClaimReader(ValueReader):
         """Each way to read the claim, the likeliest first; each has a value for every side of a chain."""
         raw = as_lists(sorted(raw, key=str) if isinstance(raw, set | frozenset) else raw)
         if isinstance(raw, str):
-            raw = layouts.with_names_put_in(spellings.cleaned(raw))
+            raw = layouts.with_names_put_in(self._concluded(spellings.cleaned(raw)))
         found, errors = list[list[Claim]](), []
         for variant, style in itertools.product(self._spellings(raw), self._styles(str(raw))):
             self.style = style
@@ -34,6 +34,12 @@ class ClaimReader(ValueReader):
         if not found:
             raise errors[0]
         return found
+
+    def _concluded(self, text: str) -> str:
+        if self.kind is not Kind.CONDITION:
+            return arguing.conclusion(text)
+        has_parameters = bool(self.allowed) and self.name.endswith("_when")
+        return arguing.concluded_condition(text, self.name.partition("_")[0], has_parameters=has_parameters)
 
     def _styles(self, text: str) -> Iterator[Style]:
         logarithms = ["log10", "ln"] if re.search("log(?!10)", text) else ["ln"]

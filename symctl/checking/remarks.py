@@ -5,13 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-import mpmath
 import sympy as sp
 
-from symctl.algebra.numeric import to_sympy
 from symctl.checking.findings import Finding
 from symctl.checking.rounding import as_typed, with_its_digits
-from symctl.checking.sampling import Sampler
+from symctl.checking.sampling import with_roots_as_decimals
 from symctl.checking.verdicts import JudgedLine, Verdict
 from symctl.declaration import Kind
 from symctl.derivation.blocks import Display, Plain, Prose
@@ -131,10 +129,9 @@ def _right(value: Any, kind: Kind, latex: str | None) -> str:
     if kind in (Kind.CONDITION, Kind.VALUES, Kind.NAMES):
         return latex if latex and length(latex) <= LONGEST_DISPLAY else _written(value, kind)
     if any(x.has(sp.CRootOf) for x in parts(value)):
-        value = (
-            [_with_roots_as_decimals(x) for x in value] if isinstance(value, list) else _with_roots_as_decimals(value)
-        )
-        return _written(in_decimals(value), kind)
+        return _written(with_roots_as_decimals(value), kind)
+    if latex and kind is Kind.ANGLE and value.free_symbols and length(latex) <= LONGEST_DISPLAY:
+        return latex
     members = value if isinstance(value, list) else [value]
     has_decimal = any(decimal_side(x) for x in members)
     decimal = _written(in_decimals(value), kind) if has_decimal else ""
@@ -148,12 +145,6 @@ def _right(value: Any, kind: Kind, latex: str | None) -> str:
         return decimal or exact
     relation = r"\approx" if any(r"\approx" in decimal_side(x) for x in members) else "="
     return rf"{exact} \quad {relation} \quad {decimal}" if len(members) > 1 else f"{exact} {relation} {decimal}"
-
-
-def _with_roots_as_decimals(value: Any) -> Any:
-    """SymPy's own evaluation of a complex root takes seconds."""
-    with mpmath.workdps(60):
-        return value.xreplace({x: to_sympy(Sampler()(x)) for x in value.atoms(sp.CRootOf)})
 
 
 def on_lines(lines: Sequence[JudgedLine], hints: bool) -> list[Remark]:

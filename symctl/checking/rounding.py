@@ -171,7 +171,7 @@ def _is_rounded_condition(typed: Boolean, right: Boolean, known: Assumptions) ->
 
 def unrounded(typed: Boolean, right: Boolean, known: Assumptions) -> Boolean:
     """The claimed condition with the right boundary in the place of each one that is a rounding of it."""
-    boundaries = differences(right)
+    boundaries = [x for f in differences(right) for x in _branches(f)]
     if len(right.free_symbols) == 1 and all(f.is_rational_function() or f.has(sp.CRootOf) for f in boundaries):
         (x,) = right.free_symbols
         boundaries = [x - end for end in end_points(boundaries, x)]
@@ -181,11 +181,22 @@ def unrounded(typed: Boolean, right: Boolean, known: Assumptions) -> Boolean:
     return exact(typed.xreplace(moved))
 
 
+def _branches(f: sp.Expr) -> list[sp.Expr]:
+    """A function with each modulus in it opened, to either sign."""
+    modulus = next(sp.ordered(f.atoms(sp.Abs)), None)
+    if modulus is None:
+        return [f]
+    return [x for sign in (1, -1) for x in _branches(f.xreplace({modulus: sign * modulus.args[0]}))]
+
+
 def _moved(relation: Relational, boundaries: list[sp.Expr], known: Assumptions) -> Boolean:
     for modulus in relation.atoms(sp.Abs):
+        relation = relation.reversed if relation.rhs == modulus else relation
         if relation.lhs == modulus and relation.rel_op[0] in "<>":
             sides = (_moved(relation.func(k * modulus.args[0], relation.rhs), boundaries, known) for k in (1, -1))
             return (sp.And if relation.rel_op[0] == "<" else sp.Or)(*sides)
+    if relation.has(sp.Abs):
+        return relation
     typed = relation.lhs - relation.rhs
     value, found = exact(typed), []
     for boundary in (f for f in boundaries if f.free_symbols == value.free_symbols):

@@ -4,15 +4,17 @@ import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from typing import Any
 
 import mpmath
 import sympy as sp
 
 from symctl.algebra.assumptions import Assumptions, holds
-from symctl.algebra.numeric import Evaluator, Number, Point
+from symctl.algebra.numeric import Evaluator, Number, Point, to_sympy
 from symctl.algebra.real_sets import Line, is_rational_in
 from symctl.algebra.symbols import t
 from symctl.exceptions import UndecidedError
+from symctl.notation.formulas import in_decimals
 
 _SWITCHING = (sp.Abs, sp.Heaviside, sp.sign, sp.log, sp.atan, sp.atan2, sp.acot)
 _PLAIN = [sp.Rational(x) for x in ("1", "2", "1/2", "3", "-1", "10", "1/10")]
@@ -104,3 +106,13 @@ def with_impulses_as_unknowns(*values: sp.Expr) -> list[sp.Expr]:
         order = impulse.args[1] if len(impulse.args) > 1 else sp.S.Zero
         unknowns[impulse] = names.setdefault((sp.expand(impulse.args[0]), order), sp.Dummy("impulse"))
     return [value.xreplace(unknowns) for value in values]
+
+
+def with_roots_as_decimals(value: Any) -> Any:
+    """A value for showing, in decimals if it holds a root with no formula. SymPy's own evaluation takes seconds."""
+    if isinstance(value, list):
+        has_root = any(x.has(sp.CRootOf) for x in value)
+        return in_decimals([with_roots_as_decimals(x) for x in value]) if has_root else value
+    with mpmath.workdps(60):
+        roots = {x: to_sympy(Sampler()(x)) for x in value.atoms(sp.CRootOf)}
+    return in_decimals(value.xreplace(roots)) if roots else value

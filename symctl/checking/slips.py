@@ -1,7 +1,7 @@
 """The usual slips. Each is recognised by making it: the claim is then what comes out."""
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,19 +13,13 @@ from symctl.algebra.matrices import Matrix, inverse
 from symctl.algebra.symbols import s, t
 from symctl.checking.claims import Claim
 from symctl.checking.conditions import compare_conditions
-from symctl.checking.equality import compare
 from symctl.checking.matching import Matcher
-from symctl.checking.rounding import SHARE, Literal, unrounded
-from symctl.declaration import Kind, Task
-from symctl.models.transfer import UNITY
-from symctl.notation.formulas import length
+from symctl.checking.rounding import unrounded
+from symctl.declaration import Kind
 from symctl.notation.values import tex
 
 LARGEST = 300
 """The operations in a right value beyond which no slip is looked for in its terms."""
-
-_FROM_A = ("characteristic_polynomial", "eigenvalues", "adjugate", "resolvent", "tf", "Qc", "Qo", "P", "K", "L")
-"""The steps that are near enough to A for a slip with A itself to be worth a new solution."""
 
 
 @dataclass(frozen=True)
@@ -101,6 +95,8 @@ def _slipped_scalar(right: sp.Expr, matcher: Matcher) -> Iterator[tuple[sp.Expr,
     elif matcher.kind is Kind.FREQUENCY:
         yield right / (2 * sp.pi), Slip("This is in hertz, and rad/s are asked for.")
         yield right**2, Slip("This is the square of the frequency.")
+    elif matcher.name.endswith("period"):
+        yield 2 * sp.pi / right, Slip("This is the frequency, and the period is asked for.")
     elif right.is_number and right.is_positive and matcher.name in ("gain_margin", "K", "a", "critical_gain"):
         yield 20 * sp.log(right, 10), Slip("This is in decibels, and the ratio is asked for.")
     if right.is_number and matcher.name.endswith("_error"):
@@ -113,64 +109,6 @@ def _slipped_scalar(right: sp.Expr, matcher: Matcher) -> Iterator[tuple[sp.Expr,
         yield right.xreplace({t: -t}), Slip("The exponents have the wrong sign.")
     if matcher.kind is Kind.SHARE:
         yield 1 + right, Slip("This is the peak, and only its excess over the final value is asked for.")
-
-
-def in_detail(claim: Claim, right: Any, matcher: Matcher) -> Slip | None:
-    """A factor, a sign or a term that makes the whole difference, or digits that are nearly right."""
-    claimed, known = claim.value, matcher.known
-    if isinstance(right, sp.MatrixBase) and claimed.shape == right.shape:
-        off = [
-            k
-            for k in range(len(right))
-            if not matcher.as_it_is(Claim(claimed[k], claim.typed[k]), right[k]).verdict.passes
-        ]
-        if len(off) == 1:
-            one = Claim(claimed[off[0]], claim.typed[off[0]])
-            is_negated = matcher.as_it_is(one, -right[off[0]]).verdict.passes
-            return Slip("That entry has the wrong sign.") if is_negated else in_detail(one, right[off[0]], matcher)
-        return _factor(claimed, right, claimed[off[0]], right[off[0]], known) if off else None
-    if not isinstance(right, sp.Expr) or right.is_Matrix or claimed.is_Matrix:
-        return None
-    if any(x.has(sp.oo, -sp.oo) for x in (claimed, right)):
-        return None
-    if claimed.is_number and right.is_number and claim.typed.has(Literal):
-        is_decimal = not all(x.is_whole for x in claim.typed.atoms(Literal))
-        if is_decimal and abs((claimed - right).evalf(15)) < abs(right.evalf(15)) * SHARE:
-            return Slip("It is near, but off by more than a unit of its last digit.")
-    return _term(claimed, right, known) or _factor(claimed, right, claimed, right, known)
-
-
-def _factor(claimed: Any, right: Any, a: sp.Expr, b: sp.Expr, known: Assumptions) -> Slip | None:
-    """The ratio of two entries, if it is simple enough to have been dropped and accounts for the whole."""
-    if a == 0 or b == 0 or any(x.has(sp.Float, sp.RootSum, sp.CRootOf) or sp.count_ops(x) > LARGEST for x in (a, b)):
-        return None
-    ratio = sp.factor(b / a)
-    if ratio.is_Rational:
-        is_count = right.is_Integer and claimed.is_Integer and max(abs(a), abs(b)) < 5
-        is_simple = not is_count and ratio != -1 and min(abs(ratio.p), ratio.q) < (2 if right.is_number else 5)
-    else:
-        is_simple = not right.is_number and not ratio.has(sp.DiracDelta) and 1 in sp.fraction(ratio)
-    if not is_simple or length(tex(ratio)) > 24 or not compare(claimed * ratio, right, known).equal:
-        return None
-    is_extra = sp.numer(ratio) in (1, -1)
-    sentence = f"The factor ${tex(1 / ratio)}$ does not belong." if is_extra else f"A factor ${tex(ratio)}$ is missing."
-    return Slip(sentence, "It is off by a factor.")
-
-
-def _term(claimed: sp.Expr, right: sp.Expr, known: Assumptions) -> Slip | None:
-    if right.is_number or right.has(sp.Float, sp.RootSum) or max(map(sp.count_ops, (claimed, right))) > LARGEST:
-        return None
-    mine, theirs = (set(sp.Add.make_args(sp.expand(x))) for x in (claimed, right))
-    extra, lacking = mine - theirs, theirs - mine
-    if any(length(tex(x)) > 40 for x in extra | lacking):
-        return None
-    if len(extra) == len(lacking) == 1 and sp.cancel(sum(extra | lacking)) == 0:
-        return Slip(f"The term ${tex(*extra)}$ has the wrong sign.", "One term has the wrong sign.")
-    if len(lacking) == 1 and not extra:
-        return Slip(f"The term ${tex(*lacking)}$ is missing.", "A term is missing.")
-    if len(extra) == 1 and not lacking:
-        return Slip(f"The term ${tex(*extra)}$ does not belong.", "One term does not belong.")
-    return None
 
 
 def _in_condition(claim: Claim, right: Boolean, known: Assumptions) -> Slip | None:
@@ -192,29 +130,3 @@ def _in_condition(claim: Claim, right: Boolean, known: Assumptions) -> Slip | No
 
 def _strict(condition: Boolean) -> Boolean:
     return condition.replace(sp.Ge, sp.Gt).replace(sp.Le, sp.Lt)
-
-
-def other_problems(step: str, task: Task, inputs: Mapping[str, Any]) -> Iterator[tuple[dict[str, Any], Slip]]:
-    """The inputs of the problems that a person may have solved in the place of this one."""
-    for name, spec in task.inputs.items():
-        current = inputs.get(name, task.defaults.get(name))
-        # For a state-space model, every method has the same answers.
-        if current is None or name == "circuit" or (name == "method" and "A" in task.inputs):
-            continue
-        for choice in (x for x in spec.choices if x != current):
-            if name == "convention":
-                sentence = f"This is the answer for the other feedback convention, ${choice}$."
-                yield {name: choice}, Slip(sentence)
-            else:
-                yield {name: choice}, Slip(f"This is the answer for the {name} {choice}, but {current} is asked for.")
-    if "plant" in inputs and "sensor" in task.inputs:
-        yield {"sensor": -inputs.get("sensor", UNITY)}, Slip("This is the answer for positive feedback.")
-    for name in ("sensor", "controller", "decay", "x0", "D"):
-        if name in inputs and name not in task.required and not any(group[0] == name for group in task.one_of):
-            yield {name: task.defaults[name]}, Slip(f"This is the answer without the input {name}.")
-    for name in ("poles", "observer_poles"):
-        if name in inputs:
-            yield {name: [-x for x in inputs[name]]}, Slip("This is the answer for poles of the opposite sign.")
-    if isinstance(inputs.get("A"), sp.MatrixBase) and step in _FROM_A:
-        yield {"A": inputs["A"].T}, Slip("This is the answer for the transpose of $A$.")
-        yield {"A": -inputs["A"]}, Slip("This is the answer for $-A$, as from $sI + A$ in the place of $sI - A$.")

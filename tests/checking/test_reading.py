@@ -68,12 +68,14 @@ CASES = {
             *("0 < K < 30", "30 > K > 0", "K > 0 and K < 30", "K>0, K<30", "(K > 0) & (K < 30)", "K(30 - K) > 0"),
             *("(0, 30)", "(0,30)", "]0, 30[", "]0 ; 30[", "K ∈ (0, 30)", "K in ]0;30[", r"$K \in \left]0, 30\right[$"),
             *("|K - 15| < 15", "abs(K-15) < 15", "stable for 0 < K < 30", "K ∉ (-∞, 0] ∪ [30, +∞)"),
+            *("30 - K > 0 and K > 0 => 0 < K < 30", "30 - K > 0 ⇒ K < 30, 2K > 0 ⇒ K > 0", "0 < K < 30 => stable"),
+            *(r"\text{stable} \iff K \in (0, 30)", "K > 0, K < 30, so 0 < K < 30", r"\{K \mid 0 < K < 30\}"),
             *(r"K > 0 \text{ and } K < 30", (K > 0) & (K < 30), sp.Interval.open(0, 30), ["K > 0", "K < 30"]),
         ],
         "incomplete": ["0 < K < 20", "1 <= K <= 29", "K ∈ (0, 10) ∪ (10, 30)", "0 < K < 29"],
         "wrong": ["K < 30", "[0, 30]", "0 < K <= 30", "0 < K < 31", "K > 0 or K < 30", "(0, ∞)", True, False, "never",
-                  "0 < K < 30.000001", "-0.000001 < K < 30", "K > 30 and K < 0"],
-        "undecided": ["0 < k < 30", "0 < K <", "", "banana", "30", 30, {"K": 1}],
+                  "0 < K < 30.000001", "-0.000001 < K < 30", "K > 30 and K < 0", "K > 0, 30 - K > 0 => K > 30"],
+        "undecided": ["K > 30 => unstable", "K => 0", "0 < k < 30", "0 < K <", "", "banana", "30", 30, {"K": 1}],
     },
     ("offset", "stable_when"): {
         "correct": ["-1 < K < 12,6", "]-1 ; 12,6[", "(-1, 12,6)", r"-1 < K < \frac{63}{5}", "(-1, 126/10)"],
@@ -107,7 +109,7 @@ CASES = {
     ("two", "stable_when"): {"correct": ["a, b > 0", "a > 0 and a b > 0"], "wrong": ["a b > 0"]},
     ("loop", "characteristic_polynomial"): {
         "correct": ["s(s+2)(s+3) + K", "D(s) = s³ + 5s² + 6s + K = 0", "[1 5 6 K]", [1, 5, 6, "K"], "p^3 + 5p^2 + 6p + K",
-                    "2s^3 + 10s^2 + 12s + 2K", "det(sI - A) = s(s+2)(s+3) + K = s^3 + 5s^2 + 6s + K"],
+                    "1 + K/(s(s+2)(s+3)) = 0 => s^3 + 5s^2 + 6s + K = 0", "2s^3 + 10s^2 + 12s + 2K", "det(sI - A) = s(s+2)(s+3) + K = s^3 + 5s^2 + 6s + K"],
         "wrong": ["s^3 + 5s^2 + 6s - K", "s^3 + 5s^2 + 7s + K", "s^3 + 5s^2 + 6s + K + 0.000001", "0", "1/s",
                   "s(s+2)(s+4) + K = s^3 + 5s^2 + 6s + K", "s(s^3 + 5s^2 + 6s + K)"],
     },
@@ -119,9 +121,13 @@ CASES = {
     ("unstable", "first_column"): {
         "correct": ["1, 2, -5, 12", "1, 1, -5, 6", "1, 2, -10, 12"],
         "incomplete": ["1, 2, -5"],
-        "wrong": ["1, 2, 5, 12", "1, 2, -4, 12", "2, 1, -5, 13", "12, -5, 2"],
+        "wrong": ["1, 2, 5, 12", "1, 2, -4, 12", "2, 1, -5, 13", "12, -5, 2", "1, 2, -15, 12", "1, 2, -5, 24", "1, 4, -5, 12", "1, 2, -5/2, 12"],
     },
-    ("unstable", "stable"): {"correct": [False, "no", "unstable", "Not stable.", np.False_], "wrong": [True, "yes", "stable"], "undecided": ["marginally stable"]},
+    ("loop", "first_column"): {
+        "correct": ["1, 5, 30 - K, K", "1, 1, 6 - K/5, K/5"],
+        "wrong": ["1, 5, (60 - 2K)/5, K", "1, 5, 6 - K/5, 2K", "1, 10, 6 - K/5, K"],
+    },
+    ("unstable", "stable"): {"correct": [False, "no", "unstable", "Not stable.", "no, since the sign changes twice", np.False_], "wrong": [True, "yes", "stable"], "undecided": ["marginally stable"]},
     ("unstable", "rhp_roots"): {"correct": [2, "2", 2.0], "wrong": [1, 3, "2.1"]},
     ("pair", "poles"): {
         "correct": ["(-5 ± j√23)/2", "-5/2 - sqrt(23)*I/2, -5/2 + sqrt(23)*I/2", r"s_{1,2} = \frac{-5 \pm j\sqrt{23}}{2}"],

@@ -75,7 +75,15 @@ def test_the_first_mistake_is_named_and_blamed():
     [
         (REALIZE, {"A": "[-3 1; -2 0]", "B": "[1; 3]", "C": "[1 0]"}, "correct correct correct"),
         (REALIZE, {"A": "diag(-1, -2)", "B": "[1 1]'", "C": "[2 -1]", "D": 1}, "correct correct correct wrong"),
-        (REALIZE, {"A": "diag(-1, -2)", "B": "[1; 1]", "C": "[2.000001 -1]"}, "wrong wrong wrong"),
+        (REALIZE, {"A": "diag(-1, -2)", "B": "[1; 1]", "C": "[2.000001 -1]"}, "correct correct wrong"),
+        # One slip is blamed on one matrix, even if that happens to be the task's own.
+        (REALIZE, {"A": "[-3 -2; 1 0]", "B": "[1; 0]", "C": "[3 1]"}, "correct correct wrong"),
+        (REALIZE, {"A": "[-3 2; 1 0]", "B": "[1; 0]", "C": "[1 3]"}, "wrong correct correct"),
+        (REALIZE, {"A": "diag(1, 2)", "B": "[1; 1]", "C": "[2 -1]"}, "wrong correct correct"),
+        (REALIZE, {"A": "[0 -2; 1 -3]", "B": "[0; 1]", "C": "[3 1]"}, "wrong correct correct"),
+        (REALIZE, {"A": "[0 -2; 1 -3]", "B": "[1; 3]", "C": "[0 1]"}, "correct wrong correct"),
+        (REALIZE, {"A": "diag(-1, -5)", "B": "[1; 1]", "C": "[7 4]"}, "wrong wrong wrong"),
+        (SPRING, {"A": "[-b/m k/m; 1 0]", "B": "[1/m; 0]", "C": "[0 1]"}, "wrong correct correct"),
         (REALIZE, {"A": "diag(-1, -2)", "B": "[3; 1]", "C": "[0.667 -1]"}, "correct correct rounded"),
         (REALIZE, {"A": "[0 1; -2 -3]", "B": "[0; 1]", "C": "[1 3]"}, "correct correct wrong"),
         (SPRING, {"A": "[0 1; -k/m -b/m]", "B": "[0; 1]", "C": "[1/m 0]"}, "correct correct correct"),
@@ -133,6 +141,12 @@ def test_either_of_two_gains_passes_and_sets_the_margins():
         (MARGINS, "phase_margin", "0.474", ["radians"]),
         (("bode", {"tf": "1/(s(s+1))"}), "phase", "-pi/2 - atan(w)", ["radians"]),
         (("stability", {"plant": "K/(s+1)^3"}), "stable_when", "K < 8", ["right only for K > 0"]),
+        (("closed_loop", {"plant": "4/s", "sensor": "1/(s+1)"}), "closed_loop", "4/(s^2+s+4)", ["factor s + 1 is missing"]),
+        (("inverse_laplace", {"F": "(s+3)/(s^2+2s+5)"}), "f", "1.414exp(-t)cos(2t + 0.785)", ["0.785 has the wrong sign"]),
+        (TRANSITION, "transition_matrix", "[1, exp(t); exp(-2t), exp(-3t)]", ["entry by entry"]),
+        (MARGINS, "phase_crossover", "1.73 Hz", ["not with this unit"]),
+        (("ziegler_nichols", {"plant": "1/(s+1)^3", "method": "ultimate"}), "critical_period", "1.73", ["the frequency"]),
+        (("stability", {"polynomial": "s^3 + 2s^2 + 3s + 1"}), "poles", "-0.78 ± 1.31j", ["It lacks −0.430"]),
         # What comes of them. With K = [3 -5] the polynomial is s² - 2s + 5.
         (PLACE, "K", "[3 -5]", ["With this K the poles are 1 ± 2j, and the loop is unstable"]),
         (TRANSITION, "transition_matrix", "[exp(-t) 1; 0 exp(-2t)]", ["Φ(0) is [1, 1; 0, 1], not I"]),
@@ -149,8 +163,30 @@ def test_the_reason_shows_the_place_the_slip_and_the_consequence(problem, name, 
 
 def test_a_slip_in_another_realisation_is_placed():
     marks = report(REALIZE, {"A": "[-3 1; -2 0]", "B": "[1; 4]", "C": "[1 0]"}).marks
-    assert "(s + 4)/(s² + 3s + 2)" in marks[0].reason
-    assert "B would have to be [1; 3]" in marks[0].reason
+    assert [mark.verdict for mark in marks] == ["correct", "wrong", "correct"]
+    assert "Entry 2 is 4, not 3" in marks[1].reason
+    assert "(s + 4)/(s² + 3s + 2)" in marks[1].reason
+
+
+def test_a_slip_in_a_random_realisation_never_passes():
+    random = np.random.default_rng(6)
+    for _ in range(6):
+        T = np.array([[1, random.integers(1, 4)], [0, 1]]) @ np.array([[1, 0], [random.integers(1, 4), 1]])
+        inverse = np.rint(np.linalg.inv(T)).astype(int)
+        own = {"A": inverse @ [[0, 1], [-2, -3]] @ T, "B": inverse @ [[0], [1]], "C": [[3, 1]] @ T}
+        matrix = own[random.choice(list(own))]
+        matrix.flat[random.integers(matrix.size)] += 2
+        assert abs(control.ss(*own.values(), 0)(1) - 4 / 6) > 1e-6
+        assert sorted(verdicts(REALIZE, {x: y.tolist() for x, y in own.items()}).split()) == [
+            "correct",
+            "correct",
+            "wrong",
+        ]
+
+
+def test_a_first_column_may_be_scaled_as_the_claimed_table_is():
+    claims = {"routh_table": "[1 6; 5 K; 60 - 2K; K]", "first_column": "1, 5, 60 - 2K, K"}
+    assert verdicts(LOOP, claims) == "correct correct"
 
 
 PARTS = """
@@ -208,6 +244,25 @@ def test_later_parts_follow_earlier_ones(tmp_path):
     ]
     assert "your K in part (a)" in marks["1.b", "gain_margin"].reason
     assert "your characteristic_polynomial in part (b)" in marks["2.c", "K_canonical"].reason
+
+
+@pytest.mark.parametrize(
+    ("first", "task", "second", "verdict"),
+    [
+        ('closed_loop = "8/(s^2+5s-4)"', "stability", "rhp_roots = 1", "follows"),
+        ('closed_loop = "8/(s^2+5s-4)"', "stability", "rhp_roots = 2", "wrong"),
+        ('open_loop = "8/((s+1)(s+2))"', "errors", 'position_error = "1/5"', "follows"),
+        ('open_loop = "8/((s+1)(s+4))"', "errors", 'position_error = "1/5"', "wrong"),
+    ],
+)
+def test_a_transfer_function_carries_into_a_part_that_does_not_name_it(tmp_path, first, task, second, verdict):
+    (path := tmp_path / "parts.toml").write_text(f"""
+        [[problem]]
+        plant = "1/((s+1)(s+4))"
+        controller = 8
+        part = [{{task = "closed-loop", claims.{first}}}, {{task = "{task}", claims.{second}}}]
+    """)
+    assert check(path).marks[-1].verdict == verdict
 
 
 @pytest.mark.parametrize("suffix", [".txt", ".json", ".tex", ".md"])

@@ -109,3 +109,12 @@ def test_a_macro_that_calls_itself_ends(faults):
 def test_a_formula_is_held_to_the_names_that_follow_it(faults):
     text = r"$$M = [m_1 \quad m_2], \quad \begin{cases} m_1 = 2 \\ m_2 = 3 \end{cases}$$" + "\n$$M = [3 \\quad 2]$$"
     assert faults(text) == [2]
+
+
+def test_a_lost_gain_in_the_time_constant_form_is_flagged(faults):
+    assert faults("$\\frac{10}{s+5} = \\frac{2}{1+0.2s}$\n\n$\\frac{10}{s+5} = \\frac{10}{1+0.2s}$") == [3]
+
+
+def test_a_sign_in_partial_fractions_is_named(tmp_path):
+    (path := tmp_path / "notes.txt").write_text("1/(s(s+1)) = 1/s + 1/(s+1)")
+    assert "The term 1/(s + 1) has the wrong sign" in check(path).marks[0].reason

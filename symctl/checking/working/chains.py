@@ -155,7 +155,7 @@ class Chain:
         if link.verdict in _SOUND:
             self.fault = self.fault or link.attempt.trace.fault * (link.verdict is Verdict.FOLLOWS)
             if link.verdict is Verdict.ROUNDED:
-                self.scope.note_rounded(right.node)
+                self.scope.note_rounded(right.node, self.linker.error(link.attempt, right))
             is_carried = self.fault and self.fault != right.line
             self.say(right.line, reasons.follows(self.fault) if is_carried else reasons.holds(link, earlier))
         elif link.verdict is Verdict.UNDECIDED:

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symctl.algebra.symbols import s, t
-from symctl.checking.rounding import Literal, exact, literal
+from symctl.checking.rounding import exact, literal
 from symctl.checking.working.calculus import value_at
 from symctl.checking.working.operators import Operators
 from symctl.checking.working.parsing import APPLY
@@ -27,8 +27,8 @@ class Evaluation:
     scope: Scope
     reading: Reading
     trace: Trace = field(default_factory=Trace)
-    moved: str = ""
-    """A decimal that is to be read half a unit of its last digit higher."""
+    moved: dict[str, sp.Expr] = field(default_factory=dict)
+    """Decimals that are to be read higher, and by how much."""
     values: dict[tuple[Definition, frozenset[str]], Any] = field(default_factory=dict)
     pending: list[Definition] = field(default_factory=list)
 
@@ -116,11 +116,12 @@ class _Terms(Operators):
 
     def number(self, node: Node) -> sp.Expr:
         value = super().number(node)
-        self.trace.seen |= {"57"} if 57.29 < value <= 57.3 else {str(value)} if value in (100, 180) else set()
+        self.trace.seen |= {"57"} if 57.29 < value < 57.31 else {str(value)} if value in (100, 180) else set()
+        self.trace.seen |= {"3.14"} if 3.139 < value < 3.143 else set()
         if "." in node.text:
             self.trace.decimals.add(node.text)
-        if node.text == self.evaluation.moved:
-            return value + Literal(node.text).unit / 2
+        if node.text in self.evaluation.moved:
+            return value + self.evaluation.moved[node.text]
         return literal(node.text) if self.is_typed else value
 
     def exponent(self, node: Node, base: Any) -> sp.Expr:

@@ -68,6 +68,14 @@ def are_akin(a: Any, b: Any) -> bool:
     return same_top or bottom.monic() == lower.monic() or (are_alike(a, b) and not bottom.gcd(lower).is_ground)
 
 
+def differ_in_gain(a: Any, b: Any) -> bool:
+    """Whether they are fractions with the same poles and zeros, as a function and its time-constant form are."""
+    if not (parts := _fractions(a, b)):
+        return False
+    top, bottom, upper, lower = parts
+    return not bottom.is_ground and not top.is_zero and (top * lower).monic() == (upper * bottom).monic()
+
+
 def have_same_zeros(a: Any, b: Any) -> bool:
     parts = _fractions(a, b)
     return parts is not None and not parts[0].is_ground and parts[0].monic() == parts[2].monic()

@@ -9,6 +9,7 @@ import sympy as sp
 from symctl.checking.working.forms import (
     are_akin,
     are_alike,
+    differ_in_gain,
     differ_in_one_term,
     drops_a_name,
     entries,
@@ -101,6 +102,8 @@ def in_document(attempt: Attempt, setting: Setting) -> Intent:
         return Intent.EQUATION
     is_rewritten = is_unworked(setting.left.node) or is_unworked(setting.right.node) or bool(trace.used)
     if is_computed or (setting.is_in_chain and (_variables(left) or a.is_Matrix or (is_rewritten and are_alike(a, b)))):
+        return Intent.IDENTITY
+    if _variables(left) and differ_in_gain(a, b):
         return Intent.IDENTITY
     is_clear = _variables(left) or len(left) > 1 or never_equal(a, b)
     return Intent.IDENTITY if is_rewritten and is_clear and are_akin(a, b) else Intent.UNCLEAR

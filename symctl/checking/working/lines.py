@@ -11,6 +11,7 @@ LONGEST_RUN = 60
 
 # A % that follows a number and ends the line, or comes before such a word as overshoot, is a percentage.
 _COMMENT = re.compile(
+    r"[✓✔]|\\checkmark\b|"
     r"(?:^|\s)(?:#|//).*|(?:^|(?<=;)|\s)%(?!OS\b)(?!(?<=\d %)\s*(?:$|[=≈,.(]|overshoot|error|of\b)).*"
 )
 _BULLET = re.compile(

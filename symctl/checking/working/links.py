@@ -11,6 +11,7 @@ import sympy as sp
 from symctl.algebra.assumptions import Assumptions
 from symctl.algebra.symbols import s
 from symctl.checking.equality import Comparison, compare, pair_off
+from symctl.checking.rounding import Literal
 from symctl.checking.sampling import Sampler, points
 from symctl.checking.verdicts import Verdict
 from symctl.checking.working.evaluation import Evaluation
@@ -145,11 +146,21 @@ class Linker:
 
         return any(truth for _, truth, _ in under_readings(under))
 
+    def error(self, attempt: Attempt, right: Side) -> sp.Expr:
+        """How far a rounded number is from its value, if no earlier rounding blurs that value."""
+        node = right.node.bare
+        own = node.children[0] if node.op is Op.SIGN else node
+        is_sharp = not any(self.may_be_rounded(x) for x in attempt.trace.decimals - {own.text})
+        if own.op is not Op.NUMBER or not is_sharp or attempt.symbols or attempt.gap == sp.oo:
+            return sp.oo
+        return sp.Rational(abs((attempt.left - attempt.right).evalf(15))) * sp.Rational(11, 10)
+
+    def may_be_rounded(self, decimal: str) -> bool:
+        return decimal in self.scope.rounded or (self.is_document and looks_rounded(decimal))
+
     def is_within_decimals(self, left: Side, right: Side, attempt: Attempt) -> bool:
         """Whether the gap is no more than the decimals on both sides could cause, if they were rounded."""
-        decimals = sorted(
-            x for x in attempt.trace.decimals if x in self.scope.rounded or (self.is_document and looks_rounded(x))
-        )
+        decimals = sorted(filter(self.may_be_rounded, attempt.trace.decimals))
         own = {x.text for x in nodes_in(right.node) if x.op is Op.NUMBER} & attempt.trace.decimals
         if not set(decimals) - (own if is_literal(right.node) else set()) or symbols_of(attempt.left) != symbols_of(
             attempt.right
@@ -158,7 +169,9 @@ class Linker:
         decimals = sorted({*decimals, *own}) if is_literal(right.node) else decimals
         if len(decimals) > MOST_DECIMALS:
             return bool(attempt.gap < 0.05)
-        moved = [self.attempt(left, right, Evaluation(self.scope, attempt.reading, moved=x)) for x in decimals]
+        reach = {x: self.scope.rounded[x] if x in {*self.scope.rounded} - own else Literal(x).unit for x in decimals}
+        nudged = (Evaluation(self.scope, attempt.reading, moved={x: size / 2}) for x, size in reach.items())
+        moved = [self.attempt(left, right, evaluation) for evaluation in nudged]
         gaps = [[a - b for a, b in entries(x.left, x.right)] for x in (attempt, *moved)]
         if not decimals or not gaps[0]:
             return False

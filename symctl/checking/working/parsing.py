@@ -101,6 +101,13 @@ class WorkingParser(Parser):
             return self.call_of("polar", node.start, node, self.signed(self.power))
         return node
 
+    def is_coefficient(self, top: Node, bottom: Node) -> bool:
+        """Nothing is divided by a matrix, so one that follows a fraction multiplies it."""
+        is_matrix = self.sees("begin") or (
+            self.sees("[") and any(self.is_mark(x, ";") for x in self.bracketed(self.at))
+        )
+        return is_matrix or super().is_coefficient(top, bottom)
+
     # Operators that come first
 
     def starts_factor(self) -> bool:

@@ -58,7 +58,7 @@ class Trace:
         return min((x.fault for x in self.used.values() if x.fault), default=0)
 
     def choices(self) -> set[Way]:
-        converts = bool({"180", "57"} & self.seen) and "°" in self.seen
+        converts = "°" in self.seen and ("57" in self.seen or ("180" in self.seen and bool({"pi", "3.14"} & self.seen)))
         return self.ways | {Way.MARKED} if converts else self.ways
 
     def permits(self, reading: Reading) -> bool:

@@ -7,9 +7,10 @@ from typing import Any
 import sympy as sp
 
 from symctl.checking.claims import Claim
+from symctl.checking.details import in_detail
 from symctl.checking.matching import Matcher
 from symctl.checking.rounding import as_typed
-from symctl.checking.slips import Slip, in_detail, in_value
+from symctl.checking.slips import Slip, in_value
 from symctl.checking.verdicts import Judgement, Verdict
 from symctl.checking.working.evaluation import Evaluation
 from symctl.checking.working.forms import entries
@@ -131,7 +132,9 @@ def _as_one_fraction(value: Any) -> Any:
 
 
 def _difference(attempt: Attempt, claim: Claim, witness: str, earlier: str) -> str:
-    value, lead = shown(attempt.left), f"From {earlier} it" if earlier else "The left side"
+    is_decimal = attempt.trace.decimals and getattr(attempt.left, "is_Rational", False) and not attempt.left.is_Integer
+    value = shown(attempt.left.evalf(20) if is_decimal else attempt.left)
+    lead = f"From {earlier} it" if earlier else "The left side"
     are_numbers = all(getattr(x, "is_number", False) for x in (attempt.left, attempt.right))
     written = shown(as_typed(claim.value, claim.typed)) if are_numbers else ""
     if value and written not in ("", value):

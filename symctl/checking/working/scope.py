@@ -8,6 +8,7 @@ from typing import Any
 
 import sympy as sp
 
+from symctl.checking.rounding import Literal
 from symctl.checking.working.marks import is_mark
 from symctl.checking.working.parsing import WorkingParser
 from symctl.checking.working.scanning import UNIT, Text
@@ -64,8 +65,8 @@ class Scope:
     definitions: dict[str, Definition] = field(default_factory=dict)
     hidden: set[str] = field(default_factory=set)
     """The names that are being solved for, whatever they were before."""
-    rounded: set[str] = field(default_factory=set)
-    """The decimals that are known to be roundings."""
+    rounded: dict[str, sp.Expr] = field(default_factory=dict)
+    """The decimals that are known to be roundings, and how far off each may be."""
     changed: int = -1
     """The last step at which a function got a second meaning."""
 
@@ -79,8 +80,11 @@ class Scope:
                 if name in ("plant", "tf") and not self.names.is_parameter("G"):
                     self.define("G", Definition(value, value, is_implied=True))
 
-    def note_rounded(self, node: Node) -> None:
-        self.rounded |= {x.text for x in nodes_in(node) if x.op is Op.NUMBER and "." in x.text}
+    def note_rounded(self, node: Node, error: sp.Expr = sp.oo) -> None:
+        """`error` is how far off a single number is, where that is known."""
+        for text in (x.text for x in nodes_in(node) if x.op is Op.NUMBER and "." in x.text):
+            reach = min(error, Literal(text).unit)
+            self.rounded[text] = max(reach, self.rounded.get(text, reach))
 
     def know(self, symbols: Iterable[sp.Symbol]) -> None:
         for symbol in symbols:
