@@ -4,7 +4,7 @@ import random
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 
 from benchmarks import inputs
@@ -49,9 +49,15 @@ class Run:
     def command(self, *arguments: str) -> float:
         return self.least(lambda: python("-m", "symctl", *arguments, cpu=self.cpu))
 
-    @cached_property
-    def import_seconds(self) -> float:
-        return self.least(lambda: python("-c", "import sympy", cpu=self.cpu))
+    def with_import(self, *arguments: str) -> tuple[float, float]:
+        """The times of a command and of `import sympy`, taken in turn, since a machine's speed drifts."""
+        units = []
+
+        def both() -> float:
+            units.append(python("-c", "import sympy", cpu=self.cpu))
+            return python("-m", "symctl", *arguments, cpu=self.cpu)
+
+        return self.least(both), min(units)
 
 
 def _beside_peers(
@@ -85,7 +91,7 @@ def _beside_peers(
 
 
 def _beside_import(label: str, target: int, run: Run, *arguments: str) -> Line:
-    seconds, unit = run.command(*arguments), run.import_seconds
+    seconds, unit = run.with_import(*arguments)
     beside = f"`import sympy`, {unit:.3g} s"
     return Line(label, f"{seconds:.3g} s", beside, f"{seconds / unit:.3g}×", f"≤ {target}×", seconds <= target * unit)
 

@@ -16,9 +16,9 @@ BLOCK = re.compile(r"^```(\w+)\n(.*?)^```\n", re.MULTILINE | re.DOTALL)
 
 def shows(expected, printed):
     """Whether the pieces between the lines of dots stand in the output in order, however the lines are wrapped."""
-    rest = " ".join(printed.split())
+    rest = " ".join(printed.replace("│", " ").split())
     for piece in re.split(r"^\.\.\.$", expected, flags=re.MULTILINE):
-        if piece := " ".join(piece.split()):
+        if piece := " ".join(piece.replace("│", " ").split()):
             _, found, rest = rest.partition(piece)
             if not found:
                 return False

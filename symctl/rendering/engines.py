@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -34,15 +35,38 @@ def _folder(files: Mapping[str, bytes]) -> Iterator[Path]:
         yield Path(folder)
 
 
-def typst_pdf(source: str, files: Mapping[str, bytes]) -> bytes:
+@dataclass(frozen=True)
+class Fonts:
     """The engine's own fonts give the same pages on every machine. Others serve only for what these lack."""
-    unusual = sorted(set(re.findall(_UNUSUAL, source)))
-    lacking = _lacking(unusual, system_fonts=False)
-    lost = _lacking(lacking, system_fonts=True)
-    warn_of_lacking(lost, "no font on this machine has")
-    for sign in lost:
+
+    of_system: bool
+    lost: list[str]
+    """The signs that no font has."""
+
+    @classmethod
+    def needed_by(cls, *sources: str) -> "Fonts":
+        unusual = sorted({sign for source in sources for sign in re.findall(_UNUSUAL, source)})
+        lacking = _lacking(unusual, system_fonts=False)
+        lost = _lacking(lacking, system_fonts=True)
+        warn_of_lacking(lost, "no font on this machine has")
+        return cls(lost != lacking, lost)
+
+
+def typst_pdf(source: str, files: Mapping[str, bytes], fonts: Fonts | None = None) -> bytes:
+    fonts = fonts or Fonts.needed_by(source)
+    for sign in fonts.lost:
         source = source.replace(sign, f"[U+{ord(sign):04X}]\u200b")
-    return _typst(source, files, "pdf", system_fonts=lost != lacking)
+    return _typst(source, files, "pdf", system_fonts=fonts.of_system)
+
+
+def forget_pages() -> None:
+    """Typst frees a layout only after ten more compilations have not used it."""
+    import typst
+
+    with _folder({"empty.typ": b""}) as root:
+        compiler = typst.Compiler(root / "empty.typ", root=root, ignore_system_fonts=True)
+        for _ in range(11):
+            compiler.compile(format="svg")
 
 
 def typst_pages(source: str, files: Mapping[str, bytes], *, system_fonts: bool = False) -> list[bytes]:

@@ -42,9 +42,9 @@ def rendered(chapters: Sequence[Chapter], extension: str, options: Options, fold
 
     names, files = _images(items, folder if extension == ".tex" else "images")
     if extension == ".pdf" and options.engine == "typst":
-        from symctl.rendering.typst_source import to_typst
+        from symctl.rendering.binding import sheet_pdf
 
-        return engines.typst_pdf(to_typst(items, paper, names), files), {}
+        return sheet_pdf(items, paper, names, files), {}
     from symctl.rendering.latex import to_latex
 
     latex = to_latex(items, paper, names)

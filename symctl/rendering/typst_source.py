@@ -1,10 +1,11 @@
 """A sheet as Typst markup."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from symctl.derivation.blocks import Display, Image, Table
 from symctl.derivation.figures import Figure
-from symctl.rendering.outline import Answer, Contents, Heading, Item, Title, title_of
+from symctl.rendering.outline import Answer, Contents, Heading, Item, Title
 from symctl.rendering.page import (
     MOST_UNBROKEN_ROWS,
     asset,
@@ -24,12 +25,33 @@ from symctl.rendering.typst_text import paragraph, plain, prose
 _PAPERS = {"a4": "a4", "letter": "us-letter"}
 
 
-def to_typst(items: Sequence[Item], paper: str, names: Mapping[Image, str]) -> str:
+class Place(NamedTuple):
+    """Where a bookmark leads: a page counted from 0, and the points below its top edge."""
+
+    page: int
+    depth: float
+
+
+def opening(title: str, paper: str, *, is_book: bool, page: int = 1, chapter: str = "") -> str:
+    """All before the first item. A later portion of a sheet starts at a `page`, perhaps within a `chapter`."""
+    lines = [f"#set document(title: {string(title)}, date: none)", f'#set page(paper: "{_PAPERS[paper]}")']
+    lines += [f"#show: book.with(continued: [{plain(chapter)}])"] * is_book
+    lines += [f"#counter(page).update({page})"] * (page > 1)
+    return "\n".join([asset("preamble.typ"), *lines, "\n"])
+
+
+def body(items: Sequence[Item], names: Mapping[Image, str]) -> str:
     """`names` has the file of each image."""
-    settings = f'#set document(title: {string(title_of(items))}, date: none)\n#set page(paper: "{_PAPERS[paper]}")'
-    if any(isinstance(item, Contents) for item in items):
-        settings += "\n#show: book"
-    return f"{asset('preamble.typ')}\n{settings}\n\n{_joined(items, names, boxed=False)}\n"
+    return _joined(items, names, boxed=False) + "\n"
+
+
+def binding(headings: Sequence[Item], places: Sequence[Place], count: int, first: int) -> str:
+    """So many pages, numbered from `first`, that hold nothing but the headings."""
+    pages = [f"#counter(page).update({first})", *[""] * (count - 1)]
+    for item, place in zip(headings, places, strict=True):
+        markup = f"#heading(level: 1)[{plain(item.text)}]" if isinstance(item, Title) else _item(item, False)
+        pages[place.page] += f"#anchor({place.depth:.1f})[{markup}]"
+    return "\n" + "".join(f"#page(margin: (top: 0pt))[{page}]\n" for page in pages)
 
 
 def _joined(items: Sequence[Item], names: Mapping[Image, str], *, boxed: bool) -> str:

@@ -32,15 +32,18 @@
   outline(title: none, depth: depth, indent: 1.5em)
 }
 // A page that does not open a chapter is headed by its title.
-#let book(body) = {
+#let book(body, continued: []) = {
   set page(header: context {
     let open = query(heading.where(level: 1)).filter(x => x.location().page() <= here().page())
-    if open != () and open.last().location().page() < here().page() {
-      align(right, box(height: 1.2em, clip: true, inset: (top: 0.2em), align(top, text(size: 9pt, style: "italic", open.last().body))))
+    if open.all(x => x.location().page() < here().page()) {
+      let title = if open == () { continued } else { open.last().body }
+      align(right, box(height: 1.2em, clip: true, inset: (top: 0.2em), align(top, text(size: 9pt, style: "italic", title))))
     }
   })
   body
 }
+// Typst makes a bookmark lead 10 pt above its heading.
+#let anchor(depth, body) = place(top, dy: (depth + 10) * 1pt, body)
 
 #let cell(formula) = text(top-edge: "bounds", bottom-edge: "bounds", $display(#formula.body #box(width: 0pt, hide($|$)))$)
 #let lead(body) = block(sticky: true, width: 100%, body)
