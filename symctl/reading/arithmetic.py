@@ -220,7 +220,9 @@ class Arithmetic:
         self.fits(node, len(rows), max(len(row.children) for row in rows))
         strips: list[Matrix] = []
         for row in rows:
-            blocks = [x if x.is_Matrix else Matrix([x]) for x in map(self.value, row.children)]
+            cells = list(map(self.value, row.children))
+            is_flat = not any(x.is_Matrix for x in cells)
+            blocks = [Matrix([cells])] if is_flat else [x if x.is_Matrix else Matrix([x]) for x in cells]
             self.fits(node, sum(x.rows for x in (*strips, blocks[0])), sum(x.cols for x in blocks))
             if len({block.rows for block in blocks}) > 1:
                 raise self.fail(row, "the blocks of this row differ in height")
