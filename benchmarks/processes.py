@@ -40,9 +40,10 @@ class Trial:
         return len(self.numbers) == len(other.numbers) > 0 and all(abs(a - b) <= 1e-9 * (1 + abs(b)) for a, b in pairs)
 
 
-def trial(job: str, solver: str, inputs: dict[str, str], cap: float) -> Trial:
+def trial(job: str, solver: str, inputs: dict[str, str], cap: float, hash_seed: int) -> Trial:
     arguments = [sys.executable, "-m", "benchmarks.trial", job, solver, json.dumps(inputs), str(cap)]
-    done = subprocess.run(arguments, capture_output=True, text=True, env=_ENVIRONMENT)
+    environment = _ENVIRONMENT | {"PYTHONHASHSEED": str(hash_seed)}
+    done = subprocess.run(arguments, capture_output=True, text=True, env=environment)
     if done.returncode == -signal.SIGPROF:
         raise CappedError(f"stopped at {cap:.3g} s")
     if done.returncode:

@@ -1,14 +1,16 @@
 """The rows of the table: what each one measures, and its target."""
 
+import math
 import random
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 from benchmarks import inputs
-from benchmarks.processes import ROOT, CappedError, FailedError, peak_megabytes, python, trial
+from benchmarks.processes import ROOT, CappedError, FailedError, Trial, peak_megabytes, python, trial
 from benchmarks.solvers import OWN, SOLVERS
 
 CAP = 20.0
@@ -39,9 +41,9 @@ class Run:
         """A new generator, so that a row's input does not depend on the rows before it."""
         return random.Random(self.seed)
 
-    def least(self, measure: Callable[[], float], *known: float) -> float:
+    def least(self, measure: Callable[[], float]) -> float:
         """Whatever else the machine does can only add time."""
-        times = list(known)
+        times = list[float]()
         while len(times) < self.repeats and sum(times) < _ENOUGH:
             times.append(measure())
         return min(times)
@@ -60,33 +62,42 @@ class Run:
         return self.least(both), min(units)
 
 
+def _peer_times(job: str, peer: str, given: inputs.Inputs, own: Trial, cap: float, run: Run) -> list[float]:
+    """Several times, since SymPy's route varies between processes. A run that is stopped counts as endless."""
+    times = []
+    for hash_seed in range(run.repeats):
+        try:
+            theirs = trial(job, peer, given, cap, hash_seed)
+        except CappedError:
+            times.append(math.inf)
+            continue
+        if not theirs.agrees_with(own):
+            raise FailedError("its answer differs from symctl's")
+        times.append(theirs.seconds)
+    return times
+
+
 def _beside_peers(
     label: str, job: str, target: int, make: Callable[[random.Random], inputs.Inputs], run: Run
 ) -> Iterator[Line]:
     given = make(run.draw)
-    own = trial(job, OWN, given, CAP)
-    seconds = run.least(lambda: trial(job, OWN, given, CAP).seconds, own.seconds)
-    right, capped = dict[str, float](), list[str]()
+    own = [trial(job, OWN, given, CAP, hash_seed) for hash_seed in range(run.repeats)]
+    seconds = median(x.seconds for x in own)
+    best, beside, luckiest = CAP, f"no answer to compare in {CAP:g} s", list[float]()
     for peer in (name for name in SOLVERS[job] if name != OWN):
         try:
             # Once a peer is slower than another that is right, its time no longer matters.
-            theirs = trial(job, peer, given, min(right.values(), default=CAP))
+            times = _peer_times(job, peer, given, own[0], best, run)
         except FailedError as error:
-            capped += [peer] * isinstance(error, CappedError)
             print(f"{label}: {peer}: {error}", file=sys.stderr)
             continue
-        if theirs.agrees_with(own):
-            right[peer] = theirs.seconds
-        else:
-            print(f"{label}: {peer}: its answer differs from symctl's", file=sys.stderr)
-    if right:
-        peer = min(right, key=right.__getitem__)
-        best = run.least(lambda: trial(job, peer, given, 2 * CAP).seconds, right[peer])
-        beside, ratio = f"{peer}, {best:.3g} s", f"{best / seconds:.3g}× faster"
-    elif capped:
-        best, beside, ratio = CAP, f"no answer to compare in {CAP:g} s", f"over {CAP / seconds:.3g}× faster"
-    else:
+        luckiest.append(min(times))
+        if median(times) < best:
+            best, beside = median(times), f"{peer}, {median(times):.3g} s"
+    if not luckiest:
         raise FailedError("no peer gave an answer that agrees")
+    beside += f" (one run of a peer: {min(luckiest):.3g} s)" * (min(luckiest) < best / 2)
+    ratio = "over " * (best == CAP) + f"{best / seconds:.3g}× faster"
     yield Line(label, f"{seconds:.3g} s", beside, ratio, f"≥ {target}×", best >= target * seconds)
 
 

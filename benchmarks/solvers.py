@@ -90,8 +90,8 @@ SOLVERS = {
     },
     "transition": {
         OWN: _symctl("transition_matrix", "laplace.transition", "transition_matrix"),
-        "SymPy exp": Solver(_matrix_exponential),
         "lcapy": Solver(_lcapy_transition, ("lcapy",)),
+        "SymPy exp": Solver(_matrix_exponential),
         "SymPy Laplace": Solver(_inverse_laplace),
     },
     "riccati": {
