@@ -137,3 +137,13 @@ def test_a_part_puts_an_earlier_answer_into_a_shared_input_without_giving_it_awa
     for show in ("questions", "solutions"):
         sheet.save(tmp_path / "sheet.txt", show=show)
         assert ("25" in (tmp_path / "sheet.txt").read_text("utf-8").split("Part (b)")[1]) == (show == "solutions")
+
+
+def test_a_step_that_an_earlier_part_has_worked_is_shown_by_its_result(tmp_path):
+    parts = '[{task = "stability"}, {task = "root-locus"}, {task = "stability", plant = "K/(s+2)^3"}]'
+    (tmp_path / "sheet.toml").write_text(f'[[problem]]\nplant = "K/(s+1)^3"\npart = {parts}', "utf-8")
+    sheet = symctl.solve(tmp_path / "sheet.toml")
+    _, *own = str(sheet).split("Part (")
+    assert ["b₁ =" in x for x in own] == [True, False, True]
+    assert "step 3 of part (a)" in own[1] and "(8 − K)/3" in own[1]
+    assert any("b_{1}" in step.latex for step in sheet.solutions[1].steps)

@@ -31,10 +31,16 @@ def times(*values: Any) -> str:
     return join_factors(factors)
 
 
-def traced(a: Any, b: Any) -> str:
-    """A product in which both factors can still be recognised: (1)(3), not 3."""
-    first, second = tex(a), tex(b)
-    if "1" in (first, second) or (first == "0" and not second.isdigit()) or (first.isdigit() and second[0] == "-"):
+def crossed(a: Any, b: Any, c: Any, d: Any) -> str:
+    """ab - cd, with every factor still to be recognised. Beside (1)(3), numbers are written (5)(6) too."""
+    factors = [tex(x) for x in (a, b, c, d)]
+    return minus(*(_traced(*factors[k : k + 2], like_one="1" in factors) for k in (0, 2)))
+
+
+def _traced(first: str, second: str, *, like_one: bool) -> str:
+    has_letter = re.search(r"(?<![\\a-z])[A-Za-z]", f"{first} {second}")
+    is_lost = "1" in (first, second) or (first == "0" and not second.isdigit())
+    if is_lost or (like_one and not has_letter) or (first.isdigit() and second[0] == "-"):
         return bracket(first) + bracket(second)
     is_coefficient = second.isdigit() and second != "0" and first[0] not in "-0123456789" and r"\frac" not in first
     return times(second, first) if is_coefficient else times(first, second)

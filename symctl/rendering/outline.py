@@ -12,6 +12,7 @@ from symctl.derivation.record import Chapter, Exercise, Marking, Record, Step, b
 from symctl.notation.style import Style, styled
 from symctl.rendering.options import DEFAULTS, Options
 from symctl.rendering.paragraphs import Paragraph, one_line, paragraphs, printable
+from symctl.rendering.repeats import without_repeats
 from symctl.rendering.shared_inputs import hoisted
 from symctl.rendering.statements import statement_items
 
@@ -152,7 +153,7 @@ def _exercise(exercise: Exercise, number: int, show: str) -> Iterator[Item]:
     if exercise.has_parts:
         common, records = hoisted(records)
         yield from _items(common)
-    for record in records:
+    for record in without_repeats(records):
         if exercise.has_parts and record.id != exercise.id:
             yield Heading(2, f"Part ({record.id.rpartition('.')[2]})")
         yield from _record(record, show)

@@ -41,6 +41,10 @@ def floats(items: Sequence[Item]) -> tuple[set[int], set[int]]:
     for k, item in enumerate(items):
         if isinstance(item, Heading) and item.level == 3:
             steps += 1
+            # A box that runs over a page would have the figure in its middle.
+            if is_pending and any(isinstance(x, Answer) and is_long(x) for x in items[k + 1 : k + 3]):
+                barriers.add(k)
+                is_pending = False
         elif isinstance(item, Heading | Title):
             barriers |= {k} if is_pending else set()
             steps, is_pending = 0, False

@@ -29,7 +29,7 @@ def width(nodes: Nodes, level: int = 0) -> float:
 
 def is_kept_whole(nodes: Nodes) -> bool:
     """Whether an equation in a sentence is too short to be broken over two lines."""
-    return any(node.shape is Shape.RELATION for node in nodes) and width(nodes, 1) <= PAGE_WIDTH / 3
+    return any(node.shape is Shape.RELATION for node in nodes) and width(nodes, 1) <= PAGE_WIDTH / 2
 
 
 def _unscaled(nodes: Nodes, level: int, inner: int) -> float:

@@ -5,7 +5,7 @@ import sympy as sp
 from symctl.algebra.matrices import Matrix, characteristic_polynomial, pencil
 from symctl.derivation.work import Work
 from symctl.notation.expressions import bracket, join_terms
-from symctl.notation.formulas import minus, operand, times, traced
+from symctl.notation.formulas import crossed, operand, times
 
 
 def expansion(matrix: Matrix) -> list[str]:
@@ -28,7 +28,7 @@ def expansion(matrix: Matrix) -> list[str]:
 
 def _cross(matrix: Matrix) -> str:
     (a, b), (c, d) = matrix.tolist()
-    return minus(traced(a, d), traced(b, c))
+    return crossed(a, d, b, c)
 
 
 def write_characteristic_polynomial(work: Work, A: Matrix, *, with_matrix: bool = True) -> sp.Expr:

@@ -89,7 +89,9 @@ def ranges_tex(ranges: Sequence[GainRange], symbol: str, *, exact: bool = False)
 def ranges_stated(ranges: Sequence[GainRange], symbol: str) -> str:
     """Exact, and then in decimals."""
     exact, decimals = ranges_tex(ranges, symbol, exact=True), ranges_tex(ranges, symbol)
-    return exact if exact == decimals else rf"{exact}, \qquad \text{{that is, }} {decimals}"
+    ends = [end for x in ranges for end in (x.low, x.high) if end.is_finite]
+    link = "that is, " + "about " * any(r"\approx" in equals(end) for end in ends)
+    return exact if exact == decimals else rf"{exact}, \qquad \text{{{link}}} {decimals}"
 
 
 def carried(work: Work, name: str, value: sp.Expr, *, sign: int = 0, exact: sp.Expr | None = None) -> sp.Expr:

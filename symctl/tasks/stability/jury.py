@@ -12,7 +12,7 @@ from symctl.algebra.roots import are_roots
 from symctl.algebra.symbols import s
 from symctl.derivation.work import Line, Work
 from symctl.exceptions import InputError
-from symctl.notation.formulas import in_decimals, length, minus, traced
+from symctl.notation.formulas import crossed, in_decimals, length
 from symctl.notation.values import COMMA, tex
 from symctl.tasks.stability.counting import write_verdict
 from symctl.tasks.stability.criterion import Criterion, Requirement
@@ -56,7 +56,7 @@ def write_criterion(work: Work, question: Question) -> Criterion:
 def _calculations(rows: list[list[sp.Expr]], letters: list[str]) -> Iterator[Line]:
     for above, row, letter in zip(rows, rows[1:], letters[1:], strict=False):
         for k, value in enumerate(row):
-            yield f"{letter}_{{{k}}}", minus(traced(above[0], above[k]), traced(above[-1], above[-1 - k])), value
+            yield f"{letter}_{{{k}}}", crossed(above[0], above[k], above[-1], above[-1 - k]), value
 
 
 def _requirements(

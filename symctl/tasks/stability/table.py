@@ -9,8 +9,7 @@ from symctl.algebra.numeric import sign
 from symctl.algebra.routh import Case, RouthTable, Row, routh_table
 from symctl.algebra.symbols import fresh, parameters, s
 from symctl.derivation.work import Line, Work
-from symctl.notation.expressions import bracket
-from symctl.notation.formulas import in_decimals, length, minus, traced
+from symctl.notation.formulas import crossed, in_decimals, length
 from symctl.notation.values import AND, in_sentence, tex
 from symctl.tasks.stability.criterion import Criterion, Requirement
 from symctl.tasks.stability.question import Question
@@ -119,15 +118,8 @@ def _calculations(table: RouthTable, letters: list[str], k: int) -> Iterator[Lin
 
     pivot = entry(k - 1, 0)
     for j in range(table.rows[k].power // 2 + 1):
-        cross = _cross((pivot, entry(k - 2, j + 1)), (entry(k - 2, 0), entry(k - 1, j + 1)))
+        cross = crossed(pivot, entry(k - 2, j + 1), entry(k - 2, 0), entry(k - 1, j + 1))
         yield f"{letters[k - 2]}_{{{j + 1}}}", rf"\frac{{{cross}}}{{{pivot}}}", table.rows[k].computed[j]
-
-
-def _cross(*pairs: tuple[str, str]) -> str:
-    """The difference of two products. If a factor of 1 needs brackets, both products take them."""
-    if any("1" in pair for pair in pairs):
-        return minus(*(bracket(a) + bracket(b) for a, b in pairs))
-    return minus(*(traced(*pair) for pair in pairs))
 
 
 def auxiliary_polynomial(above: Row) -> sp.Expr:
