@@ -108,9 +108,9 @@ def check(
 
             record = Marker(hints).marked(table, {}, solution)
             return Report([Chapter({}, (Exercise(record.id, (record,)),))])
-    paths = [Path(source) for source in sources if not isinstance(source, Solution)]
+    paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
     if table or not paths or len(paths) < len(sources):
-        raise TypeError("check takes paths, or one solution with claims or working, or working alone")
+        raise TypeError("check takes paths, or one solution with claims= or working=, or working= alone")
     return Report([check_file(path, hints) for path in paths])
 
 

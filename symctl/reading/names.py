@@ -135,6 +135,9 @@ class Names:
             word, last = call[1], [(Type.FUNCTION, call[2])]
         elif word.endswith("e") and word[-2:] != "_e" and _EXPONENT_OF_E.match(source.text, token.end):
             word, last = word[:-1], [(Type.NAME, "e")]
+        if wave := re.fullmatch(r"(sin|cos)([0-9]+)t", word):
+            yield from [(Type.FUNCTION, wave[1]), (Type.NUMBER, wave[2]), (Type.NAME, "t"), *last]
+            return
         if glued := re.fullmatch(r"(sqrt|exp|ln|sin|cos|tan)([0-9]\w*|t)", word):
             raise source.error(f"a function needs brackets: write {glued[1]}({glued[2]})", token.start)
         for part in self.parts(word):

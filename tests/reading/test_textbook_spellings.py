@@ -181,3 +181,9 @@ def test_pythons_own_collections_and_sympys_polynomials():
     assert read(Kind.ROOTS, range(-2, 0)) == sorted(read(Kind.ROOTS, {-1, -2})) == [-2, -1]
     assert symctl.stability(plant=([1], [1, K, 1])).answers["stable_when"] == (K > 0)
     assert symctl.stability(polynomial=sp.Matrix([[0, 1], [-2, -K]]).charpoly()).answers["stable_when"] == (K > 0)
+
+
+def test_a_sine_may_touch_its_argument():
+    assert same(read(Kind.SIGNAL, "3cos2te^(-t) - sin10t"), 3 * sp.cos(2 * t) * sp.exp(-t) - sp.sin(10 * t))
+    with pytest.raises(InputError, match="two ways"):
+        read(Kind.SIGNAL, "sin2t/3")
