@@ -28,8 +28,8 @@ def width(nodes: Nodes, level: int = 0) -> float:
 
 
 def is_kept_whole(nodes: Nodes) -> bool:
-    """Whether an equation in a sentence is too short to be broken over two lines."""
-    return any(node.shape is Shape.RELATION for node in nodes) and width(nodes, 1) <= PAGE_WIDTH / 2
+    """Whether an equation or a pair of roots in a sentence is too short to be broken over two lines."""
+    return any(x.shape is Shape.RELATION or x.text == r"\pm" for x in nodes) and width(nodes, 1) <= PAGE_WIDTH / 2
 
 
 def _unscaled(nodes: Nodes, level: int, inner: int) -> float:

@@ -12,7 +12,7 @@ from symctl.derivation.work import Work
 from symctl.exceptions import InputError, UnsolvableError
 from symctl.models.state_space import StateSpace
 from symctl.models.transfer import UNITY, Loop, TransferFunction
-from symctl.notation.formulas import plus
+from symctl.notation.formulas import length, plus
 from symctl.notation.values import tex
 from symctl.tasks.determinants import write_characteristic_polynomial
 from symctl.tasks.stability.question import Question
@@ -54,7 +54,7 @@ def as_given(work: Work, polynomial: sp.Expr) -> sp.Expr:
     expanded = tidy(polynomial)
     work.step(TITLE, f"The poles are the roots of $D(s)$, which has degree {len(coefficients_of(expanded)) - 1}.")
     if tex(expanded) != tex(polynomial):
-        work.show(("D(s)", polynomial, expanded))
+        work.show(("D(s)", *[polynomial] * (length(tex(polynomial)) <= 100), expanded))
     return work.value("characteristic_polynomial", expanded)
 
 

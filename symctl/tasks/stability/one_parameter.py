@@ -14,6 +14,7 @@ from symctl.derivation.blocks import Display
 from symctl.derivation.work import Work
 from symctl.exceptions import InputError
 from symctl.notation.end_points import EndPoints
+from symctl.notation.formulas import length
 from symctl.notation.values import in_sentence, tex
 from symctl.tasks.stability.boundaries import write_boundaries
 from symctl.tasks.stability.criterion import Criterion
@@ -139,10 +140,12 @@ def record(work: Work, question: Question, stable: StableSet) -> tuple[str, list
 
 def verify(work: Work, question: Question, stable: StableSet, claimed: RealSet | Boolean) -> None:
     K, sweep = stable.ends.parameter, stable.sweep
+    points = f"{tex(K)} = {tex(sweep.line.points)}"
+    where = in_sentence(points) if length(points) <= 60 else f"one point of each of {len(sweep.line.points)} intervals"
     work.verify(
         f"A root can reach {question.line} only at the values of ${tex(K)}$ where a resultant or an end coefficient "
-        f"vanishes. Between them, at {in_sentence(f'{tex(K)} = {tex(sweep.line.points)}')}, the roots were counted "
-        f"exactly by Sturm's theorem, without the {question.table}. That gives the same set.",
+        f"vanishes. Between them, at {where}, the roots were counted exactly by Sturm's theorem, "
+        f"without the {question.table}. That gives the same set.",
         agrees(sweep, claimed, stable.assumed, stable.constants),
     )
 

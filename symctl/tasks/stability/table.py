@@ -64,8 +64,13 @@ def coefficient_test(work: Work, question: Question) -> None:
         )
     else:
         side = ">" if max(signs.values()) > 0 else "<"
-        work.say("Here this necessary condition is")
-        work.show(AND.join(f"{tex(c)} {side} 0" for c in varying))
+        if length(conditions := AND.join(f"{tex(c)} {side} 0" for c in varying)) > 150:
+            work.say(
+                f"Here that gives {len(varying)} long conditions, which are left out since the table implies them."
+            )
+        else:
+            work.say("Here this necessary condition is")
+            work.show(conditions)
 
 
 def write_table(work: Work, polynomial: sp.Expr, title: str, *, named: bool = True) -> tuple[RouthTable, list[sp.Expr]]:
