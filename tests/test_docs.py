@@ -16,9 +16,9 @@ BLOCK = re.compile(r"^```(\w+)\n(.*?)^```\n", re.MULTILINE | re.DOTALL)
 
 def shows(expected, printed):
     """Whether the pieces between the lines of dots stand in the output in order, however the lines are wrapped."""
-    rest = " ".join(printed.replace("│", " ").split())
+    rest = " ".join(printed.split())
     for piece in re.split(r"^\.\.\.$", expected, flags=re.MULTILINE):
-        if piece := " ".join(piece.replace("│", " ").split()):
+        if piece := " ".join(piece.split()):
             _, found, rest = rest.partition(piece)
             if not found:
                 return False
@@ -43,7 +43,8 @@ def test_the_examples_of_a_page_run(page, tmp_path):
             code = f'"{sys.executable}" example.py'
         # Installing and `make` are for .ci/run to try.
         if language in ("sh", "python") and not re.search(r"^(make|pip|python3 -m) ", code, re.MULTILINE):
-            done = shell(f"exec 2>&1\n{code}", tmp_path)
+            # The docs show the width that a pipe gets, whatever terminal runs the tests.
+            done = shell(f"exec 2>&1\n{code}", tmp_path, COLUMNS="100")
             is_marked_down = done.returncode == 1 and "first mistake" in done.stdout
             assert done.returncode == 0 or is_marked_down, f"{code}\n{done.stdout}"
             assert shows(expected, done.stdout), f"{code}\n{expected}\nbut it printed\n{done.stdout}"

@@ -105,8 +105,8 @@ def test_a_degree_sign_may_follow_a_name():
 @pytest.mark.parametrize(
     ("kind", "text", "cause"),
     [
-        (Kind.ANGLE, "pi/4", "pi/4 rad"),
-        (Kind.ANGLE, sp.pi / 4, "pi/4 rad"),
+        (Kind.ANGLE, "pi/4", '"pi/4 rad" or'),
+        (Kind.ANGLE, sp.pi / 4, '"pi/4 rad" or'),
         (Kind.SIGNAL, sp.Piecewise((1, t < 1), (0, True)), "with steps"),
         (Kind.TRANSFER, "10/(jw(1+jw))", "write s in place"),
         (Kind.TRANSFER, "tf(1, [1 1], 0.1)", "fraction in z"),
