@@ -1,6 +1,5 @@
 """One problem of a file, with its parts. What fails leaves its message, and the rest still runs."""
 
-import re
 import string
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -23,7 +22,6 @@ if TYPE_CHECKING:
 Table = Mapping[str, Any]
 
 _SYSTEMS = (("A", "B", "C", "D"), ("tf",), ("controller",))
-_GIVES_VALUE = re.compile("(?<![<>!~])=")
 _ONLY_WORKING = Prose("There is nothing to solve here: the problem has working to check, and no task.")
 
 
@@ -64,6 +62,7 @@ def problem_from(
     id: str, table: Table, shared: Table, earlier: Mapping[str, Record], values: Table | None = None
 ) -> "Problem":
     """The inputs, read. Names in them may stand for shared inputs, for earlier answers, or for `values`."""
+    from symctl.reading.assumed import gives_values
     from symctl.solving import Problem, references_for
 
     task, values = _task_of(table), values or {}
@@ -75,7 +74,7 @@ def problem_from(
     answers = [(letter, name) for letter, record in earlier.items() for name in record.answers]
     hidden = {x for letter, name in answers for x in (name, f"{letter}.{name}") if x not in values}
     # A part that gives a parameter its value has inputs of its own.
-    taken = [] if _GIVES_VALUE.search(str(own.get("assume"))) else [name for name in raw if name not in own]
+    taken = [] if gives_values(own.get("assume")) else [name for name in raw if name not in own]
     return Problem(task, raw, id=id, statement=_statement(table), references=references, hidden=hidden, shared=taken)
 
 

@@ -20,8 +20,9 @@ def concluded_condition(text: str, word: str, *, has_parameters: bool) -> str:
     """The same, also of several arguments side by side. `word` is the answer's own: stable, controllable."""
     if not has_parameters:
         return conclusion(re.split(r"[,:]?\s\(?(?:since|because|as|car)\s", text)[0])
-    clauses = split(re.sub("→|->", "⇒", text), _AND)
-    arguments = clauses if all(len(_links(x)) > 1 for x in clauses) else [re.sub("→|->", "⇒", text)]
+    argued = re.sub("→|->", "⇒", text)
+    clauses = split(argued, _AND)
+    arguments = clauses if all(len(_links(x)) > 1 for x in clauses) else [argued]
     ends = [[x for x in _links(argument) if x and x.lower() != word] for argument in arguments]
     if any(len(x) > 1 and not re.search(r"[<>=≠≤≥∈\\(\[]", x[-1]) for x in ends) or not all(ends):
         # `K > 30 ⇒ unstable` does not say where it is stable.

@@ -177,8 +177,7 @@ class Judge:
         if not used and problem is self.key.problem:
             return None
         replaced = self._chosen | {x.name: x.claim.value for x in used if x.claim}
-        value = self.key.after(finding.name, replaced, problem=problem)
-        other = self._compared(finding, value)
+        other = self._compared(finding, self.key.after(finding.name, replaced, problem=problem))
         return other if other and other.verdict.passes else None
 
 

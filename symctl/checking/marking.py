@@ -43,7 +43,7 @@ class Marker:
     ) -> Record:
         """`inputs` are the raw ones, for working that has no task. `after` solves a part after other answers."""
         record, problem = record_of(solution), problem_of(solution)
-        letter = record.id.rpartition(".")[2]
+        letter = record.letter
         if record.error is not None:
             self._records[letter] = record
             return _without_answers(record) if self.hints else record

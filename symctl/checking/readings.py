@@ -18,7 +18,7 @@ from symctl.reading.reader import as_lists
 class ClaimReader(ValueReader):
     def readings(self, raw: Any) -> list[list[Claim]]:
         """Each way to read the claim, the likeliest first; each has a value for every side of a chain."""
-        raw = as_lists(sorted(raw, key=str) if isinstance(raw, set | frozenset) else raw)
+        raw = as_lists(raw)
         if isinstance(raw, str):
             raw = layouts.with_names_put_in(self._concluded(spellings.cleaned(raw)))
         found, errors = list[list[Claim]](), []

@@ -38,10 +38,11 @@ def meant(key: AnswerKey, claims: Mapping[str, Claim]) -> dict[str, Matrix]:
         changed = [(a, b) for a, typed, b in entries if a != b and not is_rounding(typed, b, known)]
         return len(changed), sum(a in (0, 1) for a, _ in changed), sum(not b.is_Integer for _, b in changed)
 
-    for model in sorted(_repairs(own, key.right), key=distance):
+    ranked = sorted(((distance(x), x) for x in _repairs(own, key.right)), key=lambda pair: pair[0])
+    for (changes, *_), model in ranked:
         # A repair that only moves whole numbers within their rounding would leave no matrix to blame.
-        if distance(model)[0] and attempt(partial(group.test, *({**key.right, **model}[x] for x in group.names))):
-            return model if distance(model)[0] <= distance(key.right)[0] else {}
+        if changes and attempt(partial(group.test, *({**key.right, **model}[x] for x in group.names))):
+            return model if changes <= distance(key.right)[0] else {}
     return {}
 
 

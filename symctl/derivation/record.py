@@ -123,6 +123,11 @@ class Record:
     style: Style = field(default_factory=current_style)
     """How its numbers were written, for the labels that are made only when it is drawn."""
 
+    @property
+    def letter(self) -> str:
+        """Of a part: the a of its id, 3.a."""
+        return self.id.rpartition(".")[2]
+
 
 @dataclass(frozen=True)
 class Exercise:

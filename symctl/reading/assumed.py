@@ -1,5 +1,6 @@
 """The values that `assume` gives to parameters, as in "m = 2, k = 3m"."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -54,3 +55,8 @@ class AssumedValues:
         if isinstance(filled, sp.Expr | sp.MatrixBase) and (cause := too_large(filled)):
             raise InputError(cause)
         return filled
+
+
+def gives_values(assume: object) -> bool:
+    """Whether `assume`, before it is read, holds an equality."""
+    return bool(re.search(r"(?<![<>!~])=|Eq\(", str(assume)))

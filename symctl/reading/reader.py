@@ -16,7 +16,7 @@ from symctl.exceptions import InputError, unknown
 from symctl.models.equations import Equation, SignalList
 from symctl.models.transfer import TransferFunction
 from symctl.reading import rules
-from symctl.reading.assumed import AssumedValues
+from symctl.reading.assumed import AssumedValues, gives_values
 from symctl.reading.commas import with_either_comma
 from symctl.reading.conjugates import with_pairs_joined
 from symctl.reading.equations import System, statements_of
@@ -76,7 +76,7 @@ class Reader:
                 refuse_foreign_functions(source, tokens, in_equation=name in statements)
                 self.names.learn(source, tokens)
         assume = inputs.get("assume", (Kind.CONDITION, ""))[1]
-        self._equalities = assume if re.search(r"(?<![<>!~])=|Eq\(", str(assume)) else None
+        self._equalities = assume if gives_values(assume) else None
         self._subjects = {key(x) for x in re.findall(r"(?<![\w.])([A-Za-z]\w*)\s*=", str(assume))}
         for subject in self._subjects:
             self.names.declare(subject)

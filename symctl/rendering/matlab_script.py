@@ -33,7 +33,7 @@ def _exercise(exercise: Exercise, number: str) -> Iterator[str]:
     if exercise.has_parts:
         yield from ("", _heading(f"Problem {number} ({exercise.id})"), *_statement(exercise.statement))
     for k, record in enumerate(exercise.records):
-        letter = record.id.rpartition(".")[2]
+        letter = record.letter
         name = f"Problem {number}" + f".{letter if re.fullmatch('[a-z]+', letter) else k + 1}" * exercise.has_parts
         is_named = not exercise.has_parts and record.id != number
         yield from ("", _heading(name + f" ({record.id})" * is_named + f": {record.task}" * bool(record.task)))

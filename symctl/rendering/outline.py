@@ -155,7 +155,7 @@ def _exercise(exercise: Exercise, number: int, show: str) -> Iterator[Item]:
         yield from _items(common)
     for record in without_repeats(records):
         if exercise.has_parts and record.id != exercise.id:
-            yield Heading(2, f"Part ({record.id.rpartition('.')[2]})")
+            yield Heading(2, f"Part ({record.letter})")
         yield from _record(record, show)
 
 

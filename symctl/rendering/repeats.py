@@ -14,8 +14,7 @@ def without_repeats(records: Sequence[Record]) -> Iterator[Record]:
     worked: _Worked = []
     for record in records:
         yield replace(record, steps=tuple(_shortened(step, worked) for step in record.steps))
-        part = record.id.rpartition(".")[2]
-        worked += [(blocks_of(x), f"step {k} of part ({part})") for k, x in enumerate(record.steps, 1)]
+        worked += [(blocks_of(x), f"step {k} of part ({record.letter})") for k, x in enumerate(record.steps, 1)]
 
 
 def _shortened(step: Step, worked: _Worked) -> Step:
